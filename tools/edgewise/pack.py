@@ -1,0 +1,38 @@
+"""Where ngspice and the pack are.
+
+The launcher that CMake writes sets the defaults in the environment, so the package itself holds
+no path and a user can override each one.
+"""
+
+import os
+import shutil
+from pathlib import Path
+
+from edgewise.errors import UserError
+
+
+def ngspice() -> Path:
+    """The simulator: $EDGEWISE_NGSPICE, or else `ngspice` on PATH."""
+    name = os.environ.get("EDGEWISE_NGSPICE") or "ngspice"
+    found = shutil.which(name)
+    if found is None:
+        raise UserError(
+            f"cannot find the simulator '{name}': install ngspice, "
+            "or set EDGEWISE_NGSPICE to its path"
+        )
+    return Path(found).absolute()
+
+
+def code_models() -> Path | None:
+    """edgewise.cm, or None when the tool runs without the pack."""
+    return _file_named_by("EDGEWISE_CM")
+
+
+def library() -> Path | None:
+    """edgewise.lib, or None when the tool runs without the pack."""
+    return _file_named_by("EDGEWISE_LIB")
+
+
+def _file_named_by(variable: str) -> Path | None:
+    name = os.environ.get(variable)
+    return Path(name).absolute() if name and Path(name).is_file() else None
