@@ -1,0 +1,60 @@
+"""Simulate a deck with the pack loaded.
+
+Takes decks with dot analyses and with .control blocks, and writes all results to one rawfile.
+Exit code 0: done; 1: the simulation failed; 2: unusable input.
+"""
+
+import argparse
+import math
+import sys
+from pathlib import Path
+
+from edgewise import files, options
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("deck", metavar="DECK", type=Path)
+    parser.add_argument(
+        "-o", "--output", metavar="RAW", type=Path,
+        help="the rawfile to write (default: the deck's name with .raw, in the current folder)",
+    )
+    parser.add_argument("--plot", metavar="PNG", type=options.image, help="draw the results too")
+    parser.add_argument(
+        "--signals", metavar="NAME", nargs="+", action="append", default=[],
+        help="the signals that --plot draws",
+    )
+    parser.add_argument(
+        "--timeout", metavar="SECONDS", type=options.positive, default=math.inf,
+        help="stop the simulation after this long (default: never)",
+    )
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from edgewise import names, rawfile, simulator
+
+    deck: Path = arguments.deck
+    output = arguments.output or Path(f"{deck.stem}.raw")
+    for path in filter(None, (output, arguments.plot)):
+        files.check_output(path, [deck])
+
+    simulation = simulator.simulate(deck, arguments.timeout)
+    for line in simulation.output:
+        print(line, flush=True)
+    if simulation.failure:
+        print(f"edgewise run: {deck}: {simulation.failure}", file=sys.stderr)
+    for line in simulation.messages:
+        print(f"  {line}" if simulation.failure else line, file=sys.stderr)
+    if simulation.failure:
+        return 1
+
+    rawfile.write(output, simulation.plots)
+    print(f"Wrote {output}")
+    for plot in simulation.plots:
+        print(files.printable(f"  {plot.summary}"))
+    if arguments.plot:
+        from edgewise import plotting
+
+        panes = [names.split(pane) for pane in arguments.signals]
+        plotting.draw(simulation.plots, arguments.plot, plotting.View(panes=panes))
+        print(f"Wrote {arguments.plot}")
+    return 0

@@ -1,0 +1,60 @@
+"""Sorts what ngspice prints into errors, warnings and chatter.
+
+Its exit code says little: after an aborted analysis in a .control block it is 0.
+"""
+
+import re
+from dataclasses import dataclass
+
+_CHATTER = re.compile(
+    r"Reference value|Note:|Trying gmin|Supplies reduced|Reducing trtol|Using \w+ .*Solver"
+    r"|Warning: (Further gmin increment|command '\w+' is not available during batch)"
+    r"|ngspice-\S+ done|No\. of Data|Doing analysis at|(binary|ASCII) raw file|Circuit:"
+    r"|Reset re-loads|Current directory:|%\s*\d"
+)
+_ERROR = re.compile(
+    r"(fatal|internal )?\s*error\b|fatal\b|panic\b|doAnalyses:|.*simulation\(s\) aborted"
+    r"|.*simulation not started|simulation interrupted due to error"
+    r"|.*: no such command available",
+    re.IGNORECASE,
+)
+# ngspice calls these errors, but the waveforms are whole: a measurement that found nothing, and a
+# Newton iteration that strayed. If the solver does not recover, the abort follows.
+_HARMLESS = re.compile(r"Error: (measure |.* out of range for )")
+# pre_codemodel lower-cases its path. That does no harm once the tool has loaded the pack itself.
+_SECOND_LOAD = re.compile(r"Error.*edgewise\.cm.*", re.IGNORECASE)
+_MOST_LINES = 40
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    failed: bool
+    messages: list[str]  # From standard error, in order, each once.
+    output: list[str]  # What the deck printed: echo, print and measurements.
+
+
+def sort(stdout: str, stderr: str, pack_loaded: bool) -> Diagnostics:
+    output, messages = _lines(stdout), _lines(stderr)
+    if pack_loaded:
+        output = [line for line in output if not _SECOND_LOAD.match(line)]
+        messages = [line for line in messages if not _SECOND_LOAD.match(line)]
+    messages = list(dict.fromkeys(messages))
+    errors = [line for line in messages if _is_error(line.strip())]
+    if len(messages) > _MOST_LINES:
+        # A flood of warnings must not hide the error, nor the lines that explain it.
+        first = messages.index(errors[0]) if errors else 0
+        half = _MOST_LINES // 2
+        kept = dict.fromkeys([*messages[first:first + half], *messages[-half:]])
+        messages = [*kept, f"({len(messages) - len(kept)} more lines left out)"]
+    return Diagnostics(bool(errors), messages, output)
+
+
+def _is_error(line: str) -> bool:
+    return bool(_ERROR.match(line)) and not _HARMLESS.match(line)
+
+
+def _lines(text: str) -> list[str]:
+    # A progress note has no line end, so a message can start in the middle of its line.
+    text = re.sub(r"Reference value :\s*\S+?e[+-]\d+|Trying gmin =\s*\S+ ", "\n", text)
+    lines = (line.rstrip() for line in text.splitlines())
+    return [line for line in lines if line and not _CHATTER.match(line.strip())]

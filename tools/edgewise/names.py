@@ -1,0 +1,42 @@
+"""Signal names: the spellings that mean one vector, and the patterns that select several."""
+
+import re
+from collections.abc import Iterable
+
+_WRAPPED = re.compile(r"v\((.*)\)|i\((@.*|i-sweep)\)", re.DOTALL)
+
+
+def key(name: str) -> str:
+    """One spelling for `out` and `V(OUT)`, `v1#branch` and `i(v1)`, `@r1[i]` and `i(@r1[i])`.
+
+    Which of them a rawfile holds depends on ngspice's release and on the command that wrote it.
+    """
+    name = name.strip().lower()
+    while wrapped := _WRAPPED.fullmatch(name):
+        name = wrapped[1] or wrapped[2] or ""
+    node, branch, _ = name.partition("#branch")
+    return f"i({node.removeprefix('i(')})" if branch else name
+
+
+def is_pattern(text: str) -> bool:
+    return "*" in text or "?" in text
+
+
+def matches(pattern: str, name: str) -> bool:
+    """Only * and ? are wild, since brackets are common in names. `v(*)` selects no current."""
+    if not is_pattern(pattern):
+        return key(pattern) == key(name)
+    regex = re.sub(r"(\\\*)+", ".*", re.escape(pattern.lower())).replace(r"\?", ".")
+    return any(re.fullmatch(regex, spelling) for spelling in (name.lower(), key(name)))
+
+
+def split(words: Iterable[str]) -> list[str]:
+    """Splits `a,b` into two names, and leaves `v(a,b)` whole."""
+    return [name for word in words for name in re.split(r",(?![^(]*\))", word) if name]
+
+
+def listing(names: Iterable[str], most: int = 12) -> str:
+    """Names for a message."""
+    unique = list(dict.fromkeys(names))
+    rest = f" and {len(unique) - most} more" if len(unique) > most else ""
+    return ", ".join(unique[:most]) + rest

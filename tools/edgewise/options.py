@@ -1,0 +1,21 @@
+"""Kinds of command-line values that several commands take."""
+
+import argparse
+from pathlib import Path
+
+from edgewise import units
+
+IMAGE_FORMATS = ("png", "svg", "pdf")
+
+
+def positive(text: str) -> float:
+    value = units.argument(text)
+    if value <= 0:
+        raise argparse.ArgumentTypeError(f"must be above 0, not {text}")
+    return value
+
+
+def image(text: str) -> Path:
+    if Path(text).suffix[1:].lower() not in IMAGE_FORMATS:
+        raise argparse.ArgumentTypeError(f"'{text}' must end in .png, .svg or .pdf")
+    return Path(text)

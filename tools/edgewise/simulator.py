@@ -1,0 +1,105 @@
+"""Runs one deck in ngspice."""
+
+import contextlib
+import math
+import os
+import signal
+import subprocess
+import threading
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from edgewise import diagnostics, driver, files, pack, rawfile
+from edgewise.errors import UserError
+from edgewise.waveforms import Plot
+
+_POLL_SECONDS = 0.02
+
+
+@dataclass(frozen=True)
+class Simulation:
+    failure: str | None  # Why the run cannot be trusted.
+    plots: list[Plot]  # Empty after a failure.
+    messages: list[str]  # ngspice's warnings and errors.
+    output: list[str]  # What the deck printed.
+
+
+def read_deck(deck: Path) -> str:
+    """A deck's text. Raises UserError for a file that ngspice could only misread."""
+    try:
+        data = deck.read_bytes()
+    except OSError as error:
+        raise UserError(f"cannot read {deck}: {error.strerror}") from None
+    if files.is_utf16(data):
+        raise UserError(f"{deck} is in UTF-16, which ngspice cannot read: save it as UTF-8")
+    if b"\0" in data:
+        raise UserError(f"{deck} is a binary file, not a deck")
+    text = files.decode(data)
+    if not text.strip():
+        raise UserError(f"{deck} is empty")
+    return text
+
+
+def simulate(
+    deck: Path, timeout: float = math.inf, cancel: threading.Event | None = None
+) -> Simulation:
+    """Runs the deck in its own folder, with the pack loaded if there is one."""
+    text = read_deck(deck)
+    with driver.scratch_folder() as name:
+        scratch = Path(name)
+        script = driver.prepare(deck, text, scratch)
+        logs = [scratch / "stdout", scratch / "stderr"]
+        code = _execute(script, logs, timeout, cancel or threading.Event())
+        stdout, stderr = (_read_log(log, script) for log in logs)
+        said = diagnostics.sort(stdout, stderr, pack.code_models() is not None)
+        result = script.written if script.written.exists() else script.saved
+
+        failure, plots = None, []
+        if code is None:
+            failure = f"the simulation timed out after {timeout:g} s"
+        elif code < 0:
+            failure = f"ngspice was ended by signal {-code} ({signal.strsignal(-code)})"
+        elif said.failed:
+            failure = "ngspice reported an error"
+        elif code != 0:
+            failure = f"ngspice exited with code {code}"
+        elif not script.finished.exists():
+            failure = "ngspice stopped before the end of the deck"
+        elif result.exists():
+            try:
+                # Asked to write an empty plot, ngspice writes its constants.
+                plots = [plot for plot in rawfile.read(result) if plot.name != "constants"]
+            except UserError as error:
+                failure = str(error).replace(str(result), "ngspice's output")
+        if not failure and not plots:
+            failure = "the deck left no results: it needs an analysis, such as .tran"
+        return Simulation(failure, plots, said.messages, said.output)
+
+
+def _execute(
+    script: driver.Driver, logs: list[Path], timeout: float, cancel: threading.Event
+) -> int | None:
+    """ngspice's exit code, or None if it had to be stopped."""
+    deadline = time.monotonic() + timeout
+    with logs[0].open("wb") as stdout, logs[1].open("wb") as stderr:
+        process = subprocess.Popen(
+            script.command, cwd=script.folder, env=script.environment,
+            stdin=subprocess.DEVNULL, stdout=stdout, stderr=stderr, start_new_session=True,
+        )
+    try:
+        while time.monotonic() < deadline and not cancel.is_set():
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                return process.wait(_POLL_SECONDS)
+        return None
+    finally:
+        if process.poll() is None:
+            os.killpg(process.pid, signal.SIGKILL)  # With whatever the deck's `shell` started.
+            process.wait()
+
+
+def _read_log(log: Path, script: driver.Driver) -> str:
+    text = "\n".join(files.decode(line) for line in log.read_bytes().splitlines())
+    for link, real in script.real_names.items():
+        text = text.replace(link, real)
+    return files.printable(text)
