@@ -7,7 +7,9 @@ import os
 import pkgutil
 import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from edgewise import commands
 from edgewise.errors import UserError
@@ -25,7 +27,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except SystemExit as stop:
         return UNUSABLE_INPUT if stop.code else 0
     try:
-        code: int = arguments.execute(arguments)
+        with _termination_as_interrupt():
+            code: int = arguments.execute(arguments)
         sys.stdout.flush()
         return code
     except BrokenPipeError:
@@ -37,6 +40,23 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print(f"edgewise {arguments.command}: interrupted", file=sys.stderr)
         return 128 + signal.SIGINT
+
+
+@contextmanager
+def _termination_as_interrupt() -> Iterator[None]:
+    """A cancelled CI job or a closed terminal then stops ngspice and removes drafts too."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    taken = [
+        number for number in (signal.SIGTERM, signal.SIGHUP)
+        if in_main_thread and signal.getsignal(number) == signal.SIG_DFL
+    ]
+    for number in taken:
+        signal.signal(number, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for number in taken:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -10,7 +10,7 @@ from typing import Any
 import matplotlib
 import matplotlib.style
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 from PIL import Image  # type: ignore[import]
 
 from edgewise import files, units
@@ -64,6 +64,10 @@ def label_axis(axis: Any, name: str, unit: str) -> None:
     """
     low, high = sorted(axis.get_view_interval())
     origin = 0.0
+    if axis.axis_name == "x" and axis.get_scale() == "linear":
+        # Ticks with units are wider than Matplotlib reckons.
+        most = max(4, int(0.8 * axis.axes.bbox.width / 70))
+        axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10]))
     if axis.get_scale() == "log":
         if high > 10 * low:
             axis.set_minor_formatter(NullFormatter())

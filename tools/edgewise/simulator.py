@@ -7,7 +7,7 @@ import signal
 import subprocess
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from edgewise import diagnostics, driver, files, pack, rawfile
@@ -74,6 +74,9 @@ def simulate(
                 failure = str(error).replace(str(result), "ngspice's output")
         if not failure and not plots:
             failure = "the deck left no results: it needs an analysis, such as .tran"
+        # ngspice puts the title in lower case.
+        title = text.splitlines()[0].strip()
+        plots = [replace(p, title=title) if p.title == title.lower() else p for p in plots]
         return Simulation(failure, plots, said.messages, said.output)
 
 

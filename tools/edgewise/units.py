@@ -55,7 +55,8 @@ def show(value: complex, unit: str = "", digits: int = 6) -> str:
     power = 3 * math.floor(math.log10(abs(number)) / 3) if number and math.isfinite(number) else 0
     if power not in _PREFIXES or unit in ("dB", "°", "°C"):
         power = 0
-    return f"{number / 10.0**power:.{max(digits, 3)}g} {_PREFIXES[power]}{unit}".rstrip()
+    space = "" if unit == "°" else " "
+    return f"{number / 10.0**power:.{max(digits, 3)}g}{space}{_PREFIXES[power]}{unit}".rstrip()
 
 
 def count(number: int, noun: str) -> str:

@@ -1,0 +1,71 @@
+"""Finds decks, and makes the golden rawfile that lies beside each."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from edgewise import comparison, names
+from edgewise.errors import UserError
+from edgewise.rules import Rules
+from edgewise.waveforms import Plot
+
+DECK_SUFFIXES = (".cir", ".sp", ".spice", ".ckt", ".net")
+
+
+def path_for(deck: Path) -> Path:
+    """Not plain .raw, which is where `run` writes and what projects tell Git to ignore."""
+    return deck.with_suffix(".golden.raw")
+
+
+def find_decks(paths: Sequence[Path]) -> list[Path]:
+    """The files named, and the decks in the folders named, each once."""
+    by_golden: dict[Path, Path] = {}
+    for path in paths:
+        if not path.exists():
+            raise UserError(f"{path} does not exist")
+        decks = _decks_under(path) if path.is_dir() else [path]
+        if not decks:
+            raise UserError(f"{path} holds no deck ({', '.join(DECK_SUFFIXES)})")
+        for deck in decks:
+            other = by_golden.setdefault(deck.parent.resolve() / path_for(deck).name, deck)
+            if other.name != deck.name:
+                raise UserError(f"{other} and {deck} would share {path_for(deck)}: rename one")
+    return list(by_golden.values())
+
+
+def extract(plots: Sequence[Plot], rules: Rules, deck: Path) -> list[Plot]:
+    """The selected signals. The title is the deck's file name, as a netlister's can be a path."""
+    return [
+        replace(plot, title=deck.name, vectors=plot.vectors[:plot.is_sweep] + signals)
+        for plot in plots if (signals := comparison.selected(plot, rules))
+    ]
+
+
+def objections(plots: Sequence[Plot], rules: Rules) -> list[str]:
+    """Why a run's selected signals are not fit to be a golden file."""
+    problems = [
+        f"{plot.name}: {problem}" for plot in plots for vector in plot.vectors
+        if (problem := comparison.not_finite(vector, plot))
+    ]
+    known = [signal.name for plot in plots for signal in plot.signals]
+    if unmatched := rules.unmatched(known):
+        problems.append(
+            f"the deck's comments name {names.listing(unmatched)}, "
+            "but no signal that is saved and compared has such a name"
+        )
+    return problems or ([] if plots else ["the run has no signal to compare"])
+
+
+def _decks_under(folder: Path) -> list[Path]:
+    def refuse(error: OSError) -> None:
+        raise UserError(f"cannot read {error.filename}: {error.strerror}")
+
+    decks = []
+    for parent, folders, file_names in os.walk(folder, onerror=refuse):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        decks += [
+            Path(parent, name) for name in file_names
+            if name.lower().endswith(DECK_SUFFIXES) and not name.startswith(".")
+        ]
+    return sorted(decks)
