@@ -120,7 +120,7 @@ def _compare_plots(
                     f"{place}: {signal.name} has {units.count(len(other.values), 'value')} "
                     f"in the run and {len(signal.values)} in the golden file"
                 )
-            elif sound(other, actual) and len(signal.values):
+            elif sound(other, actual):
                 pairs.append((signal, other, curves.tolerance_of(signal, golden, rules)))
     if not pairs:
         return

@@ -145,7 +145,9 @@ def _deviations(
     for index, (golden, actual) in curves.items():
         abstol, reltol = tolerances[index].abstol, tolerances[index].reltol
         pair = tube.Pair(golden.y, actual.y, abstol, reltol)
-        if golden.x[0] == golden.x[-1] and len(golden.x) == len(actual.x):
+        if np.array_equal(golden.y, actual.y) and np.array_equal(golden.x, actual.x):
+            found[index] = tube.Deviation(0.0, float(golden.x[0]), 0.0, abstol)
+        elif golden.x[0] == golden.x[-1] and len(golden.x) == len(actual.x):
             # An inner sweep of one point: the outer one's steps are told apart by their order.
             found[index] = tube.pointwise(golden.x, pair)
         elif np.iscomplexobj(golden.y) or np.iscomplexobj(actual.y):

@@ -13,8 +13,8 @@ _CHATTER = re.compile(
     r"|Reset re-loads|Current directory:|%\s*\d"
 )
 _ERROR = re.compile(
-    r"(fatal|internal )?\s*error\b|fatal\b|panic\b|doAnalyses:|.*simulation\(s\) aborted"
-    r"|.*simulation not started|simulation interrupted due to error"
+    r"(fatal|internal )?\s*error\b|fatal\b|panic\b|doAnalyses:(?! pause requested)"
+    r"|.*simulation\(s\) aborted|.*simulation not started|simulation interrupted due to error"
     r"|.*: no such command available",
     re.IGNORECASE,
 )
@@ -23,13 +23,15 @@ _ERROR = re.compile(
 _HARMLESS = re.compile(r"Error: (measure |.* out of range for )")
 # pre_codemodel lower-cases its path. That does no harm once the tool has loaded the pack itself.
 _SECOND_LOAD = re.compile(r"Error.*edgewise\.cm.*", re.IGNORECASE)
+# Stock code models complain on standard output.
+_COMPLAINT = re.compile(r"\s*(Instance: .* Message:|Warning\s*[:,-])", re.IGNORECASE)
 _MOST_LINES = 40
 
 
 @dataclass(frozen=True)
 class Diagnostics:
     failed: bool
-    messages: list[str]  # From standard error, in order, each once.
+    messages: list[str]  # Warnings and errors, each once.
     output: list[str]  # What the deck printed: echo, print and measurements.
 
 
@@ -38,7 +40,8 @@ def sort(stdout: str, stderr: str, pack_loaded: bool) -> Diagnostics:
     if pack_loaded:
         output = [line for line in output if not _SECOND_LOAD.match(line)]
         messages = [line for line in messages if not _SECOND_LOAD.match(line)]
-    messages = list(dict.fromkeys(messages))
+    messages = list(dict.fromkeys([*filter(_COMPLAINT.match, output), *messages]))
+    output = [line for line in output if not _COMPLAINT.match(line)]
     errors = [line for line in messages if _is_error(line.strip())]
     if len(messages) > _MOST_LINES:
         # A flood of warnings must not hide the error, nor the lines that explain it.

@@ -24,6 +24,7 @@ _STYLE = {
     "font.size": 9.5,
     "axes.titlesize": 11,
     "axes.grid": True,
+    "axes.axisbelow": True,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.xmargin": 0,

@@ -1,5 +1,6 @@
 """Reads ngspice's rawfiles, binary and ASCII, and writes binary ones."""
 
+import codecs
 import io
 import math
 import os
@@ -79,6 +80,8 @@ def _read_plots(stream: BinaryIO) -> list[Plot]:
         text = files.decode(line).strip()
         if not text:
             continue
+        if "\rDate:" in text:
+            raise _Damaged("is damaged: its lines end in CR alone, not in LF or CRLF")
         if text.lower().startswith("title:"):
             plots.append(_read_plot(stream, _read_header(stream, text)))
         elif "title:".startswith(text.lower()):
@@ -97,7 +100,7 @@ def _read_plots(stream: BinaryIO) -> list[Plot]:
 
 def _what_else(line: bytes) -> str:
     if files.is_utf16(line):
-        return "it is in UTF-16, as LTspice's files are"
+        return "it is in UTF-16, which LTspice and some editors write; ngspice's are in UTF-8"
     if line.startswith(b"version https://git-lfs"):
         return "it is a Git LFS pointer; fetch the file with `git lfs pull`"
     if line.startswith((b"\x1f\x8b", b"PK\x03\x04")):
@@ -172,7 +175,10 @@ def _read_plot(stream: BinaryIO, header: _Header) -> Plot:
     vectors = [
         Vector(variable.name, variable.type, table[: variable.length, column], variable.logarithmic)
         for column, variable in enumerate(header.variables)
+        if variable.length  # ngspice lists what .save asked for even where it has no value.
     ]
+    if not vectors:
+        raise _Damaged(f"is empty: no vector of '{header.fields['plotname']}' has a value")
     fields = header.fields
     return Plot(fields["plotname"], vectors, fields["title"], fields.get("date", ""))
 
@@ -201,10 +207,12 @@ def _read_ascii(stream: BinaryIO, header: _Header) -> Array:
         end = min(text.rfind(b"\n") + 1, text.index(b"Title:") if b"Title:" in text else len(text))
         ended = end < len(text)
         stream.seek(end - len(text), os.SEEK_CUR)
-        blocks.append(_numbers(text[:end], header))
+        blocks.append(_numbers(text[:end].removesuffix(codecs.BOM_UTF8), header))
     numbers = np.concatenate(blocks)
     del blocks
     expected = header.points + header.numbers_per_value * sum(header.stored_lengths)
+    if 0 < expected - len(numbers) <= header.numbers_per_value and ended and b"Title:" not in text:
+        raise _Damaged("is cut off: its last line has no line end, so digits may be missing")
     if len(numbers) < expected:
         raise _cut_off(header, len(numbers) / expected)
 

@@ -20,8 +20,9 @@ def draw(finding: Finding) -> bytes:
             panes = [figure.subplots()]
             _draw_values(panes[0], finding)
         elif np.iscomplexobj(finding.golden.y) or np.iscomplexobj(finding.actual.y):
-            panes = figure.subplots(1, 2)
+            panes = figure.subplots(1, 3)
             _draw_bode(panes[0], panes[1], finding)
+            _draw_distance(panes[2], finding)
         else:
             panes = figure.subplots(1, 2)
             _draw_range(panes[0], finding, finding.golden.x[0], finding.golden.x[-1])
@@ -33,17 +34,20 @@ def draw(finding: Finding) -> bytes:
 
 
 def _close_up(finding: Finding) -> tuple[float, float]:
-    """Wide enough for the tolerance in time, and for the whole stretch that is as badly off."""
+    """The stretch that is about as badly off, or as much of it as leaves the gap visible."""
     golden, actual, at = finding.golden, finding.actual, finding.deviation.position
     x = np.union1d(np.union1d(golden.x, actual.x), [at])
     gap = np.abs(np.interp(x, golden.x, golden.y) - np.interp(x, actual.x, actual.y))
     centre = int(np.searchsorted(x, at))
     close = gap < finding.deviation.distance / 2
-    close[[0, -1]] = True
-    first = centre - int(np.argmax(close[centre::-1]))
-    last = centre + int(np.argmax(close[centre:]))
-    reach = min(2 * (x[last] - x[first]), (x[-1] - x[0]) / 20)
-    reach = max(reach, 4 * finding.tolerance.shift, 1e-12 * np.abs(x[[0, -1]]).max())
+    close[centre] = False
+    first = x[:centre][close[:centre]].max(initial=x[0])
+    last = x[centre:][close[centre:]].min(initial=x[-1])
+    least = max(4 * finding.tolerance.shift, 1e-12 * np.abs(x[[0, -1]]).max())
+    reach = min(2 * (last - first), (x[-1] - x[0]) / 20)
+    while reach > least and np.ptp(_clip(golden, at - reach, at + reach).y) > 15 * gap[centre]:
+        reach /= 2
+    reach = max(reach, least)
     return max(x[0], at - reach), min(x[-1], at + reach)
 
 
@@ -88,6 +92,17 @@ def _draw_bode(magnitude: Any, phase: Any, finding: Finding) -> None:
     phase.set_title("Phase")
 
 
+def _draw_distance(axes: Any, finding: Finding) -> None:
+    """A tube of 0.1 % is too thin to see in a Bode plot, so here it is scaled to a width of 1."""
+    golden, actual = finding.golden, finding.actual
+    x = np.union1d(golden.x, actual.x)
+    wanted, got = np.interp(x, golden.x, golden.y), np.interp(x, actual.x, actual.y)
+    ratio = np.abs(got - wanted) / np.maximum(_allowed(finding, wanted), 1e-30)
+    zero = np.zeros(len(x))
+    _draw(axes, finding, (x, zero, zero + 1), Curve(x, zero), Curve(x, ratio), "")
+    axes.set(title="Distance, in tolerances", ylabel="")
+
+
 def _draw(
     axes: Any, finding: Finding, band: tuple[Array, Array, Array], golden: Curve, actual: Curve,
     unit: str, marker: str = "",
@@ -95,7 +110,7 @@ def _draw(
     assert finding.axis is not None
     axes.fill_between(*band, color=_TUBE, label="tube")
     style = {"marker": marker if len(golden.x) < 200 else "", "markevery": slice(1, -1)}
-    axes.plot(golden.x, golden.y, color=_GOLDEN, label="golden", **style)
+    axes.plot(golden.x, golden.y, color=_GOLDEN, label="golden", linewidth=2.2, **style)
     axes.plot(actual.x, actual.y, color=_ACTUAL, label="actual", linewidth=1.1, **style)
     axes.axvline(finding.deviation.position, color="black", linestyle=":", label="worst")
     if finding.axis.type == "frequency" and golden.x[0] > 0 and not marker:
