@@ -1,0 +1,1 @@
+"""Translates EMTP records and other simulators' LAPLACE sources into ngspice lines."""

@@ -1,0 +1,1 @@
+"""Expressions: parsing them, and turning them into coefficients that ngspice evaluates."""

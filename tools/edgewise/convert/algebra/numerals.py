@@ -1,0 +1,57 @@
+"""Numbers with scale suffixes, as each program reads them."""
+
+import math
+import re
+from collections.abc import Mapping
+
+from sympy import Expr, Rational
+
+from edgewise.convert.algebra.workspace import ZERO
+from edgewise.convert.report import Refusal, quoted
+
+# Longer suffixes come first.
+_SPICE = {
+    "meg": "1e6", "mil": "25.4e-6", "t": "1e12", "g": "1e9", "k": "1e3",
+    "m": "1e-3", "u": "1e-6", "n": "1e-9", "p": "1e-12", "f": "1e-15",
+}
+_HSPICE = _SPICE | {"x": "1e6", "a": "1e-18"}
+_PARTS = re.compile(r"([0-9.]+)(?:[ed]([-+]?[0-9]+))?([a-z]*)([0-9]*)")
+_LONGEST = 400
+
+
+def spice(text: str) -> Expr:
+    """PSpice and LTspice: letters after the suffix are a unit, and `4k7` is 4700."""
+    return _read(text, _SPICE)
+
+
+def hspice(text: str) -> Expr:
+    """As `spice`, with `x` for mega and `a` for atto."""
+    return _read(text, _HSPICE)
+
+
+def emtp(text: str) -> Expr:
+    """As `spice`, but letters that could mean something else are refused."""
+    suffix = text.lstrip("0123456789.+-eEdD")
+    if suffix == "M":
+        raise Refusal(f"{quoted(text)} could be milli or mega: write an exponent")
+    if suffix and suffix.lower() not in _SPICE:
+        raise Refusal(f"{quoted(text)} is not a number")
+    return _read(text, _SPICE)
+
+
+def _read(text: str, scales: Mapping[str, str]) -> Expr:
+    parts = _PARTS.fullmatch(text.lower())
+    if parts is None or len(text) > _LONGEST:
+        raise Refusal(f"{quoted(text)} is not a number")
+    digits, exponent, letters, fraction = parts.groups()
+    if fraction and (letters not in scales or "." in digits or exponent):
+        raise Refusal(f"{quoted(text)} is not a number")
+    literal = f"{digits}{'.' if fraction else ''}{fraction}"
+    if not literal.strip("0."):
+        return ZERO
+    literal += f"e{exponent or 0}"
+    if not 0 < float(literal) < math.inf:
+        raise Refusal(f"{quoted(text)} is outside the range of a double")
+    scale = next((scales[suffix] for suffix in scales if letters.startswith(suffix)), "1")
+    value: Expr = Rational(literal) * Rational(scale)
+    return value

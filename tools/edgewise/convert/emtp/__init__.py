@@ -1,0 +1,1 @@
+"""The `_c_cmp` and `_c_fs` records of EMTP netlists."""

@@ -1,0 +1,1 @@
+"""LAPLACE sources in PSpice, LTspice and HSPICE netlists."""
