@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from decimal import Context, Decimal
 
 from sympy import Expr, Rational
 
@@ -17,6 +18,7 @@ _SPICE = {
 _HSPICE = _SPICE | {"x": "1e6", "a": "1e-18"}
 _PARTS = re.compile(r"([0-9.]+)(?:[ed]([-+]?[0-9]+))?([a-z]*)([0-9]*)")
 _LONGEST = 400
+_EXACT = Context(prec=2 * _LONGEST)
 
 
 def spice(text: str) -> Expr:
@@ -53,5 +55,5 @@ def _read(text: str, scales: Mapping[str, str]) -> Expr:
     if not 0 < float(literal) < math.inf:
         raise Refusal(f"{quoted(text)} is outside the range of a double")
     scale = next((scales[suffix] for suffix in scales if letters.startswith(suffix)), "1")
-    value: Expr = Rational(literal) * Rational(scale)
+    value: Expr = Rational(*_EXACT.multiply(Decimal(literal), Decimal(scale)).as_integer_ratio())
     return value

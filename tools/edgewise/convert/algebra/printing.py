@@ -10,8 +10,7 @@ from sympy import Expr, Rational, Symbol
 
 from edgewise.convert.report import Refusal
 
-_SMALLEST = Rational(1, 10**300)
-_LARGEST = Rational(10**300)
+_RANGE = 10**300
 
 
 def value(expression: Expr) -> str:
@@ -20,6 +19,10 @@ def value(expression: Expr) -> str:
 
 
 def formula(expression: Expr) -> str:
+    if isinstance(expression, Rational):
+        return _number(expression)
+    if isinstance(expression, Symbol):
+        return expression.name
     if not expression.is_Add:
         return _product(expression)
     terms = [_product(cast(Expr, term)) for term in expression.args]
@@ -28,26 +31,28 @@ def formula(expression: Expr) -> str:
 
 
 def _product(expression: Expr) -> str:
-    coefficient, factors = expression.as_coeff_mul()
+    coefficient, factors = cast(tuple[Rational, tuple[Expr, ...]], expression.as_coeff_mul())
     above: list[str] = []
     below: list[str] = []
     for factor in factors:
-        base, exponent = factor.as_base_exp()
-        (above if exponent > 0 else below).append(_power(base, abs(int(exponent))))
+        base, exponent = cast(tuple[Expr, Rational], factor.as_base_exp())
+        (above if exponent.p > 0 else below).append(_power(base, abs(exponent.p)))
     above.sort()
-    if abs(coefficient) != 1 or not above:
-        above.insert(0, _number(abs(coefficient)))
-    return "/".join([("-" if coefficient < 0 else "") + "*".join(above), *sorted(below)])
+    size = _number(coefficient).removeprefix("-")
+    if size != "1" or not above:
+        above.insert(0, size)
+    return "/".join([("-" if coefficient.p < 0 else "") + "*".join(above), *sorted(below)])
 
 
 def _power(base: Expr, exponent: int) -> str:
-    text = base.name if isinstance(base, Symbol) else formula(base)
+    text = formula(base)
     if exponent > 1:
         return f"pow({text},{exponent})"
     return text if base.is_Symbol else f"({text})"
 
 
-def _number(number: Expr) -> str:
-    if number != 0 and not _SMALLEST <= number <= _LARGEST:
+def _number(number: Rational) -> str:
+    size = abs(number.p)
+    if size and (size * _RANGE < number.q or size > number.q * _RANGE):
         raise Refusal("a value lies outside the range 1e-300 to 1e300")
-    return repr(float(number)).removesuffix(".0")
+    return repr(number.p / number.q).removesuffix(".0")

@@ -38,6 +38,9 @@ NAME: /#?[^\W\d]\w*/
 %ignore /\s+/
 """
 
+# Nearly every value in a record or a list is one of these, and needs no parser.
+_PLAIN = re.compile(r"([0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?)|\((#[A-Za-z_]\w*)\)", re.ASCII)
+
 # The micro sign and Greek mu, then their undecoded bytes in the Western, Greek, DOS, Japanese,
 # Chinese and Korean code pages. Right after a number they can mean nothing else.
 _MICRO = re.compile(
@@ -79,6 +82,8 @@ def parse(text: str) -> Node:
     """The tree of `text`, with names in lower case."""
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise Refusal(f"the expression is longer than {limits.EXPRESSION_CHARACTERS} characters")
+    if plain := _PLAIN.fullmatch(text):
+        return Number(text) if plain[1] else Name(lower(plain[2]))
     _check_nesting(text)
     text = with_plain_micro(text).replace("\u2212", "-")
     try:

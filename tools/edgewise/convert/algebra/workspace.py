@@ -7,7 +7,7 @@ text: a parameter, or a whole call such as `sqrt(l*c)`, which SymPy then cannot 
 from collections.abc import Callable, Iterable
 from typing import cast
 
-from sympy import Add, Basic, Expr, Rational, Symbol
+from sympy import Basic, Expr, Rational, Symbol
 
 from edgewise.convert import limits
 from edgewise.convert.algebra import printing
@@ -58,7 +58,7 @@ class Workspace:
         total = ZERO
         # In pieces, because ngspice lets a parameter depend on fewer than 100 others.
         for start in range(0, len(products), 8):
-            total = self.bounded(Add(total, *products[start:start + 8]))
+            total = self.bounded(sum(products[start:start + 8], total))
         return total
 
     def reciprocal(self, expression: Expr) -> Expr:

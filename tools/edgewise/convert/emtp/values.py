@@ -55,6 +55,8 @@ class Values:
     def evaluate(self, line: Line, algebra: Algebra[Value], variable: str = "") -> Value:
         """A value in a record, where only `#name#` refers to a definition."""
         with at_line(line.number):
+            if line.text.count("#") % 2:
+                raise Refusal(f"a # in {quoted(line.text)} is not closed")
             tree = parse(re.sub("#([^#]*)#", _as_references, line.text))
             names: list[str] = []
             value = _EmtpEvaluator(algebra, variable, self._spelling, names).evaluate(tree)

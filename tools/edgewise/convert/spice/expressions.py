@@ -95,7 +95,7 @@ class SpiceEvaluator(Evaluator[Transfer]):
         name, callers = function.name[:-1], self._context.callers
         check_references(function, callers)
         definition = function.definitions[0].assignment
-        if any(other.assignment.value != definition.value for other in function.definitions):
+        if function.is_ambiguous:
             raise Refusal(f"the function {name} has several different definitions")
         formals = definition.arguments or ()
         if len(formals) != len(arguments):

@@ -105,7 +105,7 @@ class Expander:
         with at_line(statement.line):
             text = _assignments(slots, parts)
             definitions = value.workspace.definitions()
-        if statement in parameter.scope.headers:
+        if statement.starts_subcircuit:
             # ngspice ignores a parameter that a subcircuit lacks. While the old name stays
             # declared, an unconverted instance that passes s stops the run instead.
             text = f"{parameter.name}=0 {text}"

@@ -55,7 +55,7 @@ def _without_title(found: list[Statement], report: Report) -> list[Statement]:
     """A deck starts with a title, which may be any words; a library may start with a source."""
     if not found or found[0].line > 1 or found[0].keyword.startswith("."):
         return found
-    looks_like_prose = not re.search("[={]|\\d ?/", found[0].text)
+    looks_like_prose = not re.search("[={/]", found[0].text)
     if looks_like_prose or any(statement.keyword == ".end" for statement in found):
         if not looks_like_prose and "laplace" in found[0].text.lower():
             report.note(1, "the first line of a deck is its title, so it was left alone")

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from edgewise.convert.algebra.syntax import lower
 from edgewise.convert.spice import fields
@@ -59,6 +60,12 @@ class Parameter:
     overrides: list[Setting] = field(default_factory=list)
     holds_s: bool = False
 
+    @cached_property
+    def is_ambiguous(self) -> bool:
+        """Whether its definitions differ."""
+        pairs = [setting.assignment for setting in self.definitions]
+        return len({(pair.arguments, pair.value) for pair in pairs}) > 1
+
 
 class Hierarchy:
     """Feed it every statement with `add`, then call `finish`."""
@@ -73,7 +80,7 @@ class Hierarchy:
     def add(self, statement: Statement) -> Scope:
         """Returns the scope in which the statement stands."""
         scope, keyword = self._open[-1], statement.keyword
-        if keyword in (".subckt", ".macro"):
+        if statement.starts_subcircuit:
             name = "".join(re.split("[ (]", lower(statement.text), maxsplit=2)[1:2])
             inner = scope.subcircuits.setdefault(name, Scope(scope))
             inner.headers.append(statement)

@@ -10,7 +10,7 @@ _COMMENT = re.compile(r";|//|(?<![^\s,])\$(?![gnd]_|n?\d+\b)", re.IGNORECASE)
 _BLANKS = {0xDCA0: " ", 0x1A: " "}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Statement:
     #: Indices of its lines, without the comments and blank lines among them.
     rows: tuple[int, ...]
@@ -25,6 +25,10 @@ class Statement:
     def keyword(self) -> str:
         """The first word, in lower case."""
         return self.text.partition(" ")[0].lower()
+
+    @property
+    def starts_subcircuit(self) -> bool:
+        return self.keyword in (".subckt", ".macro")
 
 
 def statements(lines: Sequence[str]) -> Iterator[Statement]:
