@@ -1,0 +1,27 @@
+# How Edgewise's own C++ is compiled.
+
+option(EDGEWISE_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+add_library(edgewise_options INTERFACE)
+target_compile_options(edgewise_options INTERFACE
+    "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wshadow;-Wno-missing-field-initializers>")
+if(EDGEWISE_SANITIZE)
+    set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_compile_options(edgewise_options INTERFACE ${sanitizers} -fno-omit-frame-pointer)
+    target_compile_definitions(edgewise_options INTERFACE _GLIBCXX_ASSERTIONS)
+    target_link_options(edgewise_options INTERFACE ${sanitizers})
+endif()
+
+# Debian's interpreter comes first: one from pyenv does not see the python3-* packages.
+find_program(EDGEWISE_PYTHON python3 HINTS /usr/bin REQUIRED
+             DOC "The Python that runs the edgewise tool and the tests")

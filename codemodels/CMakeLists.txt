@@ -1,0 +1,37 @@
+find_package(Eigen3 3.3 REQUIRED NO_MODULE)
+
+# Mathematics and devices. They know no simulator, so the unit tests link them alone.
+list(TRANSFORM EDGEWISE_MODELS REPLACE "(.+)" "devices/\\1.cpp" OUTPUT_VARIABLE device_sources)
+add_library(edgewise_core STATIC
+    numerics/backward_difference.cpp
+    numerics/crossing_search.cpp
+    numerics/delay_line.cpp
+    numerics/edge_generator.cpp
+    numerics/polynomial.cpp
+    numerics/state_space.cpp
+    numerics/stepper.cpp
+    numerics/trace.cpp
+    numerics/transfer_function.cpp
+    devices/chatter_guard.cpp
+    devices/errors.cpp
+    devices/laplace_parameters.cpp
+    devices/relaxation.cpp
+    devices/ringing_control.cpp
+    devices/switch.cpp
+    ${device_sources})
+target_include_directories(edgewise_core PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
+target_link_libraries(edgewise_core PUBLIC edgewise_options PRIVATE Eigen3::Eigen)
+
+list(TRANSFORM EDGEWISE_MODELS REPLACE "(.+)" "../ifspec/\\1.ifs" OUTPUT_VARIABLE interfaces)
+list(TRANSFORM EDGEWISE_MODELS REPLACE "(.+)" "../cfunc/\\1.mod" OUTPUT_VARIABLE bindings)
+xspice_add_library(edgewise_models CXX IFS ${interfaces} MOD ${bindings} SOURCES
+    xspice/circuit.cpp
+    xspice/hooks.cpp
+    xspice/messages.cpp
+    xspice/parameters.cpp
+    xspice/step_control.cpp
+    xspice/wiring.cpp)
+target_link_libraries(edgewise_models PRIVATE edgewise_core)
+# The target cannot be called edgewise: that is the command in the build directory.
+set_target_properties(edgewise_models PROPERTIES
+    OUTPUT_NAME edgewise LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")

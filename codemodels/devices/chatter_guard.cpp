@@ -1,0 +1,40 @@
+#include "devices/chatter_guard.hpp"
+
+namespace edgewise {
+namespace {
+
+constexpr int suspects_for_chatter = 16;
+
+}  // namespace
+
+bool ChatterGuard::switched(const Sample& now, const Settings& settings) {
+    const double hold = settings.max_step / 4;
+    const double interval = now.time - last_switch_;
+    if (suspects_ >= suspects_for_chatter) {
+        // It is over when the input has stayed put through a hold at each level.
+        clean_holds_ = bounced_ ? 0 : clean_holds_ + 1;
+        suspects_ = clean_holds_ >= 2 ? 0 : suspects_;
+    } else {
+        // Through one pole the input is back within a few tolerances. Through more it takes longer,
+        // but never gets away from the threshold.
+        const double scale =
+            std::max({std::abs(now.inputs[0]), std::abs(now.inputs[1]), settings.swing});
+        const bool instant = interval < std::min(16 * settings.tolerance, hold);
+        const bool faint = settings.undamped && interval < hold && excursion_ < 1e-3 * scale;
+        if (instant || (faint && !driven_)) {
+            ++suspects_;
+        } else if (interval >= hold || excursion_ >= 1e-3 * scale) {
+            suspects_ = std::max(suspects_ - 2, 0);
+        }
+        clean_holds_ = 0;
+    }
+    const bool chatter = suspects_ >= suspects_for_chatter;
+    hold_until_ = chatter ? now.time + hold : -never;
+    last_switch_ = now.time;
+    threshold_ = now.inputs[0] - now.inputs[1];
+    excursion_ = 0;
+    bounced_ = driven_ = false;
+    return chatter;
+}
+
+}  // namespace edgewise

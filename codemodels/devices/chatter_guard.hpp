@@ -1,0 +1,46 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "numerics/sample.hpp"
+
+namespace edgewise {
+
+/// Notices a comparator that its own output throws straight back across the threshold. The ideal
+/// device would switch infinitely often; the guard makes it keep each level for a quarter of the
+/// largest step until the chatter is over, so that a loop still regulates on average.
+class ChatterGuard {
+public:
+    struct Settings {
+        double tolerance = 0;
+        double max_step = 0;
+        double swing = 0;       ///< Between the output levels.
+        bool undamped = false;  ///< No hysteresis and no delay, so nothing sets a frequency.
+    };
+
+    /// Until when the device keeps its level.
+    [[nodiscard]] double hold_until() const { return hold_until_; }
+
+    /// An accepted point. `contradicted` says that the inputs call for another level during a hold.
+    void observe(const Sample& now, bool contradicted) {
+        excursion_ = std::max(excursion_, std::abs(now.inputs[0] - now.inputs[1] - threshold_));
+        bounced_ = bounced_ || contradicted;
+        driven_ = driven_ || now.at_breakpoint;
+    }
+
+    /// The device switches now. True if this is chatter.
+    bool switched(const Sample& now, const Settings& settings);
+
+private:
+    double last_switch_ = -never;
+    double hold_until_ = -never;
+    double threshold_ = 0;  ///< The difference of the inputs at the last switch,
+    double excursion_ = 0;  ///< and how far from there it has been since.
+    int suspects_ = 0;
+    int clean_holds_ = 0;
+    bool bounced_ = false;
+    bool driven_ = false;  ///< A source has had a corner since, and may be the cause of the next.
+};
+
+}  // namespace edgewise

@@ -1,0 +1,31 @@
+#include "devices/comparator.hpp"
+
+#include "devices/errors.hpp"
+
+namespace edgewise {
+
+Comparator::Comparator(const Parameters& parameters)
+    : Switch({.low = parameters.out_low,
+              .high = parameters.out_high,
+              .start = Level::equal,
+              .ramped = is_second_choice("interp", parameters.interp, "stepped", "ramped"),
+              .history = parameters.history,
+              .tolerance = parameters.ttol,
+              .delay = parameters.delay,
+              .rise_time = parameters.t_rise,
+              .fall_time = parameters.t_fall}) {}
+
+Level Comparator::decide(Level /*level*/, const Inputs& inputs) const {
+    const double difference = inputs[0] - inputs[1];
+    if (std::abs(difference) <= rounding(inputs)) {
+        return Level::equal;
+    }
+    return difference > 0 ? Level::high : Level::low;
+}
+
+Boundary Comparator::boundary(Level level, const Inputs& /*before*/, const Inputs& after) const {
+    const bool upward = level == Level::equal ? after[0] > after[1] : level == Level::low;
+    return upward ? Boundary{{1, -1}} : Boundary{{-1, 1}};
+}
+
+}  // namespace edgewise

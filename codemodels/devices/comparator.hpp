@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "devices/switch.hpp"
+
+namespace edgewise {
+
+/// EMTP's comparator: low, midway or high as the first input is below, at or above the second.
+class Comparator final : public Switch {
+public:
+    struct Parameters {
+        double out_low;
+        double out_high;
+        std::optional<double> history;
+        std::string_view interp;
+        std::optional<double> ttol;
+        double delay;
+        double t_rise;
+        double t_fall;
+    };
+
+    explicit Comparator(const Parameters& parameters);
+
+private:
+    [[nodiscard]] Level decide(Level level, const Inputs& inputs) const override;
+    [[nodiscard]] Boundary boundary(Level level, const Inputs& before,
+                                    const Inputs& after) const override;
+};
+
+}  // namespace edgewise

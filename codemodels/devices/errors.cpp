@@ -1,0 +1,50 @@
+#include "devices/errors.hpp"
+
+#include <array>
+#include <charconv>
+
+namespace edgewise {
+namespace {
+
+std::string quoted(std::string_view text) {
+    return std::string(1, '"').append(text).append(1, '"');
+}
+
+}  // namespace
+
+std::string format_number(double value) {
+    // Not printf: a schematic editor may have set a locale with a decimal comma.
+    std::array<char, 32> text{};
+    const auto result = std::to_chars(text.data(), text.data() + text.size(), value,
+                                      std::chars_format::general, 10);
+    return {text.data(), result.ptr};
+}
+
+void refuse(std::string_view parameter, std::string_view value, std::string_view allowed) {
+    throw DeviceError(std::string(parameter) + " = " + std::string(value) +
+                      " is not allowed: it must be " + std::string(allowed));
+}
+
+void require(bool holds, std::string_view parameter, double value, std::string_view allowed) {
+    if (!holds) {
+        refuse(parameter, format_number(value), allowed);
+    }
+}
+
+bool is_second_choice(std::string_view parameter, std::string_view value, std::string_view first,
+                      std::string_view second) {
+    if (value != first && value != second) {
+        refuse(parameter, quoted(value), quoted(first) + " or " + quoted(second));
+    }
+    return value == second;
+}
+
+void require_finite_run(std::string_view parameter, double step, const Run& run) {
+    const double shortest = 1e-8 * run.stop_time;
+    if (step < shortest) {
+        refuse(parameter, format_number(step),
+               "at least " + format_number(shortest) + " in a run of this length");
+    }
+}
+
+}  // namespace edgewise

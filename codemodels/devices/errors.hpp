@@ -1,0 +1,32 @@
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+#include "devices/device.hpp"
+
+namespace edgewise {
+
+/// Stops the analysis. The host adds the name of the model or the instance.
+class DeviceError : public std::runtime_error {
+public:
+    using std::runtime_error::runtime_error;
+};
+
+[[nodiscard]] std::string format_number(double value);
+
+/// Throws "<parameter> = <value> is not allowed: it must be <allowed>".
+[[noreturn]] void refuse(std::string_view parameter, std::string_view value,
+                         std::string_view allowed);
+
+void require(bool holds, std::string_view parameter, double value, std::string_view allowed);
+
+/// Whether a text parameter has the second of its two allowed values.
+[[nodiscard]] bool is_second_choice(std::string_view parameter, std::string_view value,
+                                    std::string_view first, std::string_view second);
+
+/// Refuses a forced step that would keep the run from ever ending.
+void require_finite_run(std::string_view parameter, double step, const Run& run);
+
+}  // namespace edgewise

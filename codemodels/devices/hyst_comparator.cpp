@@ -1,0 +1,43 @@
+#include "devices/hyst_comparator.hpp"
+
+#include "devices/errors.hpp"
+
+namespace edgewise {
+namespace {
+
+/// SEQUEL's default for delta_tmin, in seconds.
+constexpr double published_tolerance = 1e-6;
+
+}  // namespace
+
+HystComparator::HystComparator(const Parameters& parameters)
+    : Switch({.low = parameters.g_low,
+              .high = parameters.g_high,
+              .start = parameters.start_high ? Level::high : Level::low,
+              .hysteresis = parameters.h > 0,
+              .tolerance = parameters.delta_tmin,
+              .largest_default_tolerance = published_tolerance,
+              .longest_step = parameters.delta_tnrml.value_or(never),
+              .delay = parameters.delay,
+              .rise_time = parameters.t_rise,
+              .fall_time = parameters.t_fall,
+              .near = parameters.eps1}),
+      half_band_(parameters.h / 2) {
+    const double longest_step = parameters.delta_tnrml.value_or(never);
+    require(longest_step > 0, "delta_tnrml", longest_step, "greater than 0");
+}
+
+Level HystComparator::decide(Level level, const Inputs& inputs) const {
+    const double difference = inputs[0] - inputs[1];
+    if (std::abs(difference) <= half_band_ + rounding(inputs)) {
+        return level;
+    }
+    return difference > 0 ? Level::high : Level::low;
+}
+
+Boundary HystComparator::boundary(Level level, const Inputs& /*before*/,
+                                  const Inputs& /*after*/) const {
+    return level == Level::low ? Boundary{{1, -1}, -half_band_} : Boundary{{-1, 1}, -half_band_};
+}
+
+}  // namespace edgewise

@@ -1,0 +1,253 @@
+#include "devices/laplace.hpp"
+
+#include <cmath>
+
+#include "devices/errors.hpp"
+
+namespace edgewise {
+namespace {
+
+/// The DC gain that stands for an integrator's under `settle`. A current output gets less because
+/// its value is known only as gain times input, which carries the input's rounding.
+constexpr double settling_gain = 1e12;
+constexpr double settling_transconductance = 1e6;
+constexpr double largest_settled_input = 1e-3;
+
+constexpr double largest_output = 1e100;
+
+Method method_of(const Laplace::Parameters& parameters) {
+    return is_second_choice("method", parameters.method, "exact", "trapezoidal")
+               ? Method::trapezoidal
+               : Method::exact;
+}
+
+}  // namespace
+
+Laplace::Laplace(const Parameters& parameters)
+    : function_(parameters.transfer_function()),
+      system_(function_),
+      stepper_(system_, method_of(parameters)),
+      delay_(parameters.delay),
+      stepped_(is_second_choice("interp", parameters.interp, "ramped", "stepped")),
+      settles_(parameters.settle && function_.integrates()),
+      given_sample_time_(parameters.dt),
+      history_(parameters.history_derivs) {
+    require(parameters.dt.value_or(1) > 0, "dt", parameters.dt.value_or(1), "greater than 0");
+    if (!(std::abs(function_.low_frequency_gain()) < largest_output)) {
+        throw DeviceError("the gain at low frequencies must stay below 1e100");
+    }
+    if (parameters.history || !history_.empty()) {
+        history_.insert(history_.begin(), parameters.history.value_or(0));
+    }
+}
+
+void Laplace::prepare(const Run& run) {
+    run_ = run;
+    slack_ = run.resolution() / 16;
+    edge_length_ = run.default_tolerance() / 2;
+    if (stepped_) {
+        sample_time_ = given_sample_time_.value_or(run.print_step);
+        require_finite_run("dt", sample_time_, run);
+        edge_length_ = run.usable(1e-6 * std::min(sample_time_, run.max_step)) / 2;
+    }
+}
+
+double Laplace::dc_gain(Ports ports) const {
+    if (!function_.integrates()) {
+        return function_.low_frequency_gain();
+    }
+    return settles_
+               ? std::copysign(ports.current_output ? settling_transconductance : settling_gain,
+                               function_.low_frequency_gain())
+               : 0;
+}
+
+Laplace::Outputs Laplace::bias(const State& remembered, Scratch& scratch, const Inputs& /*inputs*/,
+                               bool starts_transient, bool from_uic,
+                               Iteration& /*iteration*/) const {
+    if (starts_transient && (from_uic || !history_.empty())) {
+        scratch.output = {history_.empty() ? 0 : history_.front()};
+    } else {
+        scratch.output = {0, dc_gain(remembered.ports)};
+    }
+    return {scratch.output};
+}
+
+void Laplace::check_settled(const Inputs& inputs) const {
+    if (settles_ && std::abs(inputs[0]) > largest_settled_input) {
+        throw DeviceError("settle = true, but no output makes the input zero (it stays at " +
+                          format_number(inputs[0]) +
+                          "): the block must be inside a loop that is closed at DC");
+    }
+}
+
+const char* Laplace::settle(State& /*state*/, const Scratch& /*scratch*/,
+                            const Inputs& inputs) const {
+    check_settled(inputs);
+    return nullptr;
+}
+
+std::complex<double> Laplace::gain(const Scratch& scratch, double omega) const {
+    if (omega == 0) {
+        return scratch.output.slope;
+    }
+    return function_.response(omega) * std::polar(1.0, -omega * delay_);
+}
+
+Wishes Laplace::before_start() const {
+    // ngspice never rejects the first step, so it must be too short for anything to happen in it.
+    return {.corner_step = edge_length_};
+}
+
+Wishes Laplace::start(State& state, Scratch& scratch, const Start& start) const {
+    if (start.from_uic || !history_.empty()) {
+        // Under uic the first point lies just after t = 0, and is the first to show the input.
+        const Sample origin{0, start.sample.inputs};
+        Wishes wishes =
+            begin(state, scratch, origin, history_.empty() ? 0 : history_.front(), history_, false);
+        return start.sample.time > 0 ? accept(state, scratch, start.sample) : wishes;
+    }
+    check_settled(start.sample.inputs);
+    return begin(state, scratch, start.sample, start.output, {},
+                 settles_ || !function_.integrates());
+}
+
+Wishes Laplace::restart(State& state, Scratch& scratch, const Start& start) const {
+    return begin(state, scratch, start.sample, start.output, {&start.output, 1}, false);
+}
+
+Wishes Laplace::begin(State& state, Scratch& scratch, const Sample& now, double output,
+                      std::span<const double> derivatives, bool steady) const {
+    const double input = now.inputs[0];
+    state = {.ports = state.ports, .time = now.time, .output = output};
+    if (steady) {
+        state.base_input = input;
+        state.base_output = output;
+        state.states.resize(system_.order());
+    } else {
+        state.input = input;
+        state.states = system_.state_for(derivatives, input);
+    }
+    state.samples = stepped_ ? std::llround(std::floor(now.time / sample_time_ + 1e-9)) : 0;
+    if (delay_ > 0) {
+        state.line = DelayLine({delay_, slack_, run_.max_step, run_.reltol}, now.time, input);
+    }
+    state.difference = BackwardDifference(now.time, state.input);
+    state.ringing =
+        RingingControl(run_, state.ports.current_output ? run_.abstol : run_.vntol, output);
+    scratch = {};
+    Wishes wishes{.corner_step = edge_length_};
+    plan(state, now.time, wishes);
+    return wishes;
+}
+
+double Laplace::next_sample(const State& state) const {
+    return static_cast<double>(state.samples + 1) * sample_time_;
+}
+
+double Laplace::step_length(const State& accepted, double time) const {
+    return stepped_ ? sample_time_ : time - accepted.time;
+}
+
+void Laplace::prepare_trial(const State& accepted, Scratch& scratch, const Sample& now) const {
+    if (scratch.time == now.time) {
+        return;
+    }
+    scratch.time = now.time;
+    scratch.deviation = 0;
+    scratch.input = delay_ > 0 ? accepted.line.at(now.time) : Affine{0, 1};
+    scratch.input.offset -= accepted.base_input;
+
+    const Step& step = stepper_.step(step_length(accepted, now.time));
+    Affine response = step.output(accepted.states, accepted.input) +
+                      Affine{accepted.base_output, system_.direct[0]};
+    scratch.output = scratch.smooth = response.of(scratch.input);
+    if (system_.differentiates()) {
+        const auto [first, second] = accepted.difference.at(
+            stepped_ ? next_sample(accepted) : now.time, stepped_ || now.after_corner);
+        response = response + system_.direct[1] * first + system_.direct[2] * second;
+        scratch.output = response.of(scratch.input);
+    }
+}
+
+Laplace::Outputs Laplace::step(const State& accepted, Scratch& scratch, const Sample& now,
+                               Iteration& /*iteration*/) const {
+    const double remaining = stepped_ ? next_sample(accepted) - now.time : 0;
+    if (remaining >= edge_length_ - slack_) {
+        return {{{accepted.output}}};
+    }
+    prepare_trial(accepted, scratch, now);
+    if (remaining <= slack_) {
+        return {scratch.output};
+    }
+    const double share = 1 - remaining / edge_length_;
+    return {share * scratch.output + Affine{(1 - share) * accepted.output}};
+}
+
+double Laplace::review(const State& accepted, Scratch& scratch, const Sample& now) const {
+    if (stepped_) {
+        return never;
+    }
+    const double length = now.time - accepted.time;
+    scratch.deviation = stepper_.step(length).deviation(accepted.states, accepted.input,
+                                                        scratch.input.at(now.inputs[0]));
+    return accepted.ringing.review(length, scratch.deviation, scratch.smooth.at(now.inputs[0]));
+}
+
+void Laplace::advance(State& state, Scratch& scratch, const Sample& now) const {
+    prepare_trial(state, scratch, now);
+    const double input = scratch.input.at(now.inputs[0]);
+    stepper_.advance(stepper_.step(step_length(state, now.time)), state.states, state.input, input);
+    state.output = scratch.output.at(now.inputs[0]);
+    if (!(std::abs(state.output) < largest_output)) {
+        throw DeviceError("the output has grown past 1e100 at t = " + format_number(now.time) +
+                          ": the block or the loop around it is unstable");
+    }
+    state.time = stepped_ ? next_sample(state) : now.time;
+    state.input = input;
+    if (system_.differentiates()) {
+        state.difference.push(state.time, input, stepped_ || now.after_corner);
+    }
+    state.samples += stepped_ ? 1 : 0;
+}
+
+Wishes Laplace::accept(State& state, Scratch& scratch, const Sample& now) const {
+    Wishes wishes;
+    if (stepped_) {
+        const double remaining = next_sample(state) - now.time;
+        wishes.corner_step = remaining <= edge_length_ + slack_ ? edge_length_ : never;
+        if (remaining <= slack_) {
+            advance(state, scratch, now);
+        }
+    } else {
+        const double length = now.time - state.time;
+        advance(state, scratch, now);
+        state.ringing.accept(now.time, length, scratch.deviation, scratch.smooth.at(now.inputs[0]),
+                             system_.fastest_growth, wishes);
+    }
+    if (delay_ > 0 && state.line.advance(now.time, now.inputs[0], now.after_corner) && !stepped_) {
+        wishes.corner_step = edge_length_;
+    }
+    scratch.time = -1;
+    plan(state, now.time, wishes);
+    return wishes;
+}
+
+void Laplace::plan(const State& state, double time, Wishes& wishes) const {
+    if (stepped_) {
+        const double remaining = next_sample(state) - time;
+        wishes.limit(remaining > edge_length_ + slack_ ? remaining - edge_length_ : remaining);
+        return;
+    }
+    if (delay_ > 0) {
+        wishes.limit(state.line.longest_step(time));
+        // Only the next point tells whether the input has a corner here, and it must come in time.
+        wishes.step_after_corner = std::max(delay_, edge_length_);
+    }
+    if (system_.differentiates()) {
+        // The output jumps where the input has a corner.
+        wishes.step_after_corner = edge_length_;
+    }
+}
+
+}  // namespace edgewise

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <array>
+#include <complex>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "devices/device.hpp"
+#include "devices/laplace_parameters.hpp"
+#include "devices/ringing_control.hpp"
+#include "numerics/backward_difference.hpp"
+#include "numerics/delay_line.hpp"
+#include "numerics/stepper.hpp"
+
+namespace edgewise {
+
+/// EMTP's f(s): gain N(s) / D(s) exp(-s delay). The delay comes first, then the state space.
+///
+/// Over any step the output is an affine function of the input at its end, which Newton gets whole.
+class Laplace {
+public:
+    using Parameters = LaplaceParameters;
+
+    struct State {
+        Ports ports;
+        /// The states count from these. After a steady start they are the operating point, which
+        /// therefore holds exactly, even on an unstable pole.
+        double base_input = 0;
+        double base_output = 0;
+
+        double time = 0;   ///< When the states last advanced,
+        double input = 0;  ///< the delayed input then, less its base,
+        double output = 0;
+        std::vector<double> states;
+        std::int64_t samples = 0;  ///< Taken so far, if stepped.
+
+        DelayLine line;
+        BackwardDifference difference;
+        RingingControl ringing;
+    };
+
+    /// The trial step, worked out once for all its iterations.
+    struct Scratch {
+        double time = -1;
+        Affine input;   ///< Delayed, less its base.
+        Affine smooth;  ///< The output without the terms in the input's derivatives.
+        Affine output;
+        double deviation = 0;
+    };
+
+    using Outputs = std::array<Affine, 1>;
+
+    explicit Laplace(const Parameters& parameters);
+
+    void prepare(const Run& run);
+    [[nodiscard]] static State initial_state(Ports ports) { return {.ports = ports}; }
+
+    [[nodiscard]] Outputs bias(const State& remembered, Scratch& scratch, const Inputs& inputs,
+                               bool starts_transient, bool from_uic, Iteration& iteration) const;
+    const char* settle(State& state, const Scratch& scratch, const Inputs& inputs) const;
+    [[nodiscard]] std::complex<double> gain(const Scratch& scratch, double omega) const;
+
+    [[nodiscard]] Wishes before_start() const;
+    Wishes start(State& state, Scratch& scratch, const Start& start) const;
+    Wishes restart(State& state, Scratch& scratch, const Start& start) const;
+    [[nodiscard]] Outputs step(const State& accepted, Scratch& scratch, const Sample& now,
+                               Iteration& iteration) const;
+    [[nodiscard]] double review(const State& accepted, Scratch& scratch, const Sample& now) const;
+    Wishes accept(State& state, Scratch& scratch, const Sample& now) const;
+
+private:
+    [[nodiscard]] double dc_gain(Ports ports) const;
+    void check_settled(const Inputs& inputs) const;
+    Wishes begin(State& state, Scratch& scratch, const Sample& now, double output,
+                 std::span<const double> derivatives, bool steady) const;
+    void prepare_trial(const State& accepted, Scratch& scratch, const Sample& now) const;
+    [[nodiscard]] double step_length(const State& accepted, double time) const;
+    [[nodiscard]] double next_sample(const State& state) const;
+    void advance(State& state, Scratch& scratch, const Sample& now) const;
+    void plan(const State& state, double time, Wishes& wishes) const;
+
+    TransferFunction function_;
+    StateSpace system_;
+    /// Mutable because it only caches.
+    mutable Stepper stepper_;
+    double delay_;
+    bool stepped_;
+    bool settles_;
+    std::optional<double> given_sample_time_;
+    /// The output and its derivatives at t = 0; empty if the card gives none.
+    std::vector<double> history_;
+
+    Run run_;
+    double sample_time_ = 0;
+    double edge_length_ = 0;  ///< Of a stepped output's jump, which ends at the sample time.
+    double slack_ = 0;
+};
+
+}  // namespace edgewise

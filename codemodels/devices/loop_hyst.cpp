@@ -1,0 +1,41 @@
+#include "devices/loop_hyst.hpp"
+
+#include "devices/errors.hpp"
+
+namespace edgewise {
+
+LoopHyst::LoopHyst(const Parameters& parameters)
+    : Switch({.low = parameters.voutmin,
+              .high = parameters.voutmax,
+              .hysteresis = parameters.vmax > parameters.vmin,
+              .tolerance = parameters.ttol}),
+      lower_(parameters.vmin),
+      upper_(parameters.vmax) {
+    require(lower_ <= upper_, "vmin", lower_, "at most vmax = " + format_number(upper_));
+}
+
+Level LoopHyst::decide(Level level, const Inputs& inputs) const {
+    const auto [input, loop] = inputs;
+    if (input >= upper_) {  // As in the listing, this wins when the thresholds are equal.
+        return Level::high;
+    }
+    if (input <= lower_ || loop < 0) {
+        return Level::low;
+    }
+    return loop > 0 ? Level::high : level;
+}
+
+Boundary LoopHyst::boundary(Level level, const Inputs& before, const Inputs& after) const {
+    const double sign = level == Level::low ? 1 : -1;
+    const double far = level == Level::low ? upper_ : lower_;
+    const double near = level == Level::low ? lower_ : upper_;
+    if (sign * after[1] <= 0) {  // The loop input holds the level across the band.
+        return {{sign, 0}, -sign * far};
+    }
+    if (sign * before[1] <= 0 && sign * (before[0] - near) > 0) {  // It turns inside the band.
+        return {{0, sign}};
+    }
+    return {{sign, 0}, -sign * near};
+}
+
+}  // namespace edgewise

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <array>
+#include <complex>
+
+#include "devices/device.hpp"
+#include "numerics/crossing_search.hpp"
+
+namespace edgewise {
+
+/// The continuous module of Dolphin Integration's SMASH note: two tanh curves, and a choice between
+/// them that changes only where both lie on a rail. The second output is the state, 1 to 4.
+class TanhHyst {
+public:
+    struct Parameters {
+        double vdown;
+        double vup;
+        double voutmin;
+        double voutmax;
+        double gain;
+        bool as_published;
+    };
+
+    struct State {
+        bool descending = false;  ///< On the curve through vdown: state 3 was seen last, not 1.
+        Trace trace;
+    };
+
+    struct Scratch {
+        double input = 0;  ///< Where the curve was last linearised,
+        Affine tangent;    ///< and the result.
+        bool limited = false;
+        CrossingSearch search;
+    };
+
+    using Outputs = std::array<Affine, 2>;
+
+    explicit TanhHyst(const Parameters& parameters);
+
+    void prepare(const Run& run);
+    [[nodiscard]] static State initial_state(Ports /*ports*/) { return {}; }
+
+    [[nodiscard]] Outputs bias(const State& remembered, Scratch& scratch, const Inputs& inputs,
+                               bool starts_transient, bool from_uic, Iteration& iteration) const;
+    const char* settle(State& state, const Scratch& scratch, const Inputs& inputs) const;
+    [[nodiscard]] static std::complex<double> gain(const Scratch& scratch, double /*omega*/) {
+        return scratch.tangent.slope;
+    }
+
+    [[nodiscard]] Wishes before_start() const { return {.corner_step = shortest_step_}; }
+    Wishes start(State& state, Scratch& scratch, const Start& start) const;
+    Wishes restart(State& state, Scratch& scratch, const Start& start) const;
+    [[nodiscard]] Outputs step(const State& accepted, Scratch& scratch, const Sample& now,
+                               Iteration& iteration) const;
+    [[nodiscard]] double review(const State& accepted, Scratch& scratch, const Sample& now) const;
+    Wishes accept(State& state, Scratch& scratch, const Sample& now) const;
+
+private:
+    /// The output from -1 to 1 between the rails, and its slope.
+    struct Point {
+        double value;
+        double slope;
+    };
+
+    [[nodiscard]] double centre(bool descending) const { return descending ? down_ : up_; }
+    [[nodiscard]] Point curve(bool descending, double input) const;
+    [[nodiscard]] int state_number(bool descending, double input) const;
+    [[nodiscard]] Outputs linearise(bool descending, Scratch& scratch, double input,
+                                    Iteration& iteration) const;
+    [[nodiscard]] double progress(bool descending, double input) const;
+    [[nodiscard]] double share_within(bool descending, double from, double to, double limit) const;
+
+    double middle_;
+    double half_swing_;
+    double width_;
+    bool as_published_;
+    double down_;  ///< The inputs at which the two curves pass mid-level.
+    double up_;
+    double lower_limit_;  ///< State 1 ends here, and state 3 begins at the next.
+    double upper_limit_;
+    double max_step_ = 0;
+    double shortest_step_ = 0;
+    double most_progress_ = 0;
+};
+
+}  // namespace edgewise

@@ -1,0 +1,64 @@
+#include "numerics/edge_generator.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace edgewise {
+
+double EdgeGenerator::Ramp::value(double time, const EdgeShape& shape) const {
+    if (time >= end - shape.slack()) {
+        return target;
+    }
+    return std::lerp(origin, target, std::max(time - start, 0.0) / (end - start));
+}
+
+EdgeGenerator::Ramp EdgeGenerator::Ramp::interrupted_by(Edge edge, const EdgeShape& shape) const {
+    const double from = value(edge.start, shape);
+    const double per_unit = edge.target > from ? shape.rise_per_unit : shape.fall_per_unit;
+    const double length = std::max(per_unit * std::abs(edge.target - from), shape.shortest);
+    return {edge.start, from, edge.start + length, edge.target};
+}
+
+EdgeGenerator::Ramp EdgeGenerator::ramp_at(double time, const EdgeShape& shape) const {
+    Ramp ramp = ramp_;
+    for (const Edge& edge : pending_.items()) {
+        if (edge.start >= time - shape.slack()) {
+            break;
+        }
+        ramp = ramp.interrupted_by(edge, shape);
+    }
+    return ramp;
+}
+
+double EdgeGenerator::value_with(Edge edge, double time, const EdgeShape& shape) const {
+    if (edge.start > time) {
+        return value(time, shape);
+    }
+    return ramp_at(edge.start, shape).interrupted_by(edge, shape).value(time, shape);
+}
+
+void EdgeGenerator::schedule(Edge edge) {
+    if (edge.target != destination()) {
+        pending_.push(edge);
+    }
+}
+
+bool EdgeGenerator::advance(double time, const EdgeShape& shape) {
+    bool corner = false;
+    for (; !pending_.empty() && pending_.front().start <= time + shape.slack(); pending_.pop()) {
+        ramp_ = ramp_.interrupted_by(pending_.front(), shape);
+        moving_ = corner = true;
+    }
+    if (moving_) {
+        moving_ = time < ramp_.end - shape.slack();
+        corner = corner || !moving_ || ramp_.end - ramp_.start < 2 * shape.shortest;
+    }
+    return corner;
+}
+
+double EdgeGenerator::next_corner() const {
+    const double end = moving_ ? ramp_.end : never;
+    return pending_.empty() ? end : std::min(end, pending_.front().start);
+}
+
+}  // namespace edgewise

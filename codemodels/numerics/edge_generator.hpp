@@ -1,0 +1,70 @@
+#pragma once
+
+#include "numerics/fifo.hpp"
+#include "numerics/sample.hpp"
+
+namespace edgewise {
+
+/// How an output travels between levels.
+struct EdgeShape {
+    double rise_per_unit = 0;  ///< Seconds per volt or ampere, upward.
+    double fall_per_unit = 0;
+    double shortest = 0;  ///< Seconds; the length of an ideal edge.
+
+    /// Times this close count as the same, so that no step is shorter than the solver can take.
+    [[nodiscard]] double slack() const { return shortest / 32; }
+};
+
+/// A continuous, piecewise linear output. Each edge starts from wherever the output then is.
+class EdgeGenerator {
+public:
+    struct Edge {
+        double start;
+        double target;
+    };
+
+    EdgeGenerator() = default;
+    explicit EdgeGenerator(double value) : ramp_{0, value, 0, value} {}
+
+    /// The level that the output is bound for, once all scheduled edges are through.
+    [[nodiscard]] double destination() const {
+        return pending_.empty() ? ramp_.target : pending_.items().back().target;
+    }
+
+    [[nodiscard]] bool at_rest() const { return !moving_ && pending_.empty(); }
+
+    [[nodiscard]] double value(double time, const EdgeShape& shape) const {
+        return at_rest() ? ramp_.target : ramp_at(time, shape).value(time, shape);
+    }
+
+    /// The value if `edge` were scheduled too.
+    [[nodiscard]] double value_with(Edge edge, double time, const EdgeShape& shape) const;
+
+    /// Edges come in the order of their starts. One to the present destination is dropped.
+    void schedule(Edge edge);
+
+    /// Commits to `time`. True if the output has a corner here or is inside an ideal edge.
+    bool advance(double time, const EdgeShape& shape);
+
+    /// The next time at which an edge starts or ends, or `never`.
+    [[nodiscard]] double next_corner() const;
+
+private:
+    struct Ramp {
+        double start;
+        double origin;
+        double end;
+        double target;
+
+        [[nodiscard]] double value(double time, const EdgeShape& shape) const;
+        [[nodiscard]] Ramp interrupted_by(Edge edge, const EdgeShape& shape) const;
+    };
+
+    [[nodiscard]] Ramp ramp_at(double time, const EdgeShape& shape) const;
+
+    Ramp ramp_{};
+    bool moving_ = false;
+    Fifo<Edge> pending_;
+};
+
+}  // namespace edgewise

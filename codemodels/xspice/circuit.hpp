@@ -1,0 +1,75 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <set>
+#include <vector>
+
+#include "devices/relaxation.hpp"
+#include "xspice/bank.hpp"
+#include "xspice/step_control.hpp"
+
+namespace edgewise::xspice {
+
+/// All our devices in one circuit, from its set-up to its next one. It works out from ngspice's
+/// mode flags what each call means, and passes it on. The operations return ngspice's error codes;
+/// a device's error is reported once, and then fails every call until the parameters change.
+class Circuit {
+public:
+    Circuit(CKTcircuit& ckt, const DeviceType& first) : ckt_(ckt), types_{first} {}
+
+    [[nodiscard]] bool serves(const CKTcircuit* ckt) const { return &ckt_ == ckt; }
+
+    /// ngspice calls each hook once for each device type. The first type's call serves them all.
+    [[nodiscard]] bool is_led_by(const GENmodel* model) const {
+        return &types_.front().first_model->gen == model;
+    }
+
+    void add(const DeviceType& type) { types_.push_back(type); }
+    void mark_altered(const GENmodel* model);
+
+    int bind() noexcept;
+    int load() noexcept;
+    int load_small_signal() noexcept;
+    int truncate(double& step) noexcept;
+    int accept() noexcept;
+
+private:
+    template <typename Action>
+    int guarded(Action action) noexcept;
+    template <typename Action>
+    void for_each_bank(Action action);
+
+    void bind_model(const DeviceType& type, const MIFmodel& model, std::unique_ptr<Bank>& bank);
+    void enter_job();
+    void wire(bool complex);
+    void load_bias();
+    void follow_sweep();
+    void resume_altered();
+    [[nodiscard]] bool in_transient() const;
+    [[nodiscard]] Run run() const;
+
+    CKTcircuit& ckt_;
+    std::vector<DeviceType> types_;
+    std::vector<std::unique_ptr<Bank>> banks_;
+    std::set<const GENmodel*> altered_;
+    bool bound_ = false;
+    bool failed_ = false;
+
+    const JOB* job_ = nullptr;
+    std::optional<bool> wired_complex_;
+    int iteration_ = 0;
+
+    Relaxation relaxation_;
+    std::array<double, 3> continuation_{};  ///< How far gmin and source stepping have come.
+    const double* sweep_point_ = nullptr;   ///< ngspice's state vector, which turns at each point.
+
+    bool started_ = false;  ///< The devices have their state at the start of the transient.
+    double accepted_time_ = 0;
+    bool reviewed_ = false;
+    double retry_ = never;
+    StepControl control_;
+};
+
+}  // namespace edgewise::xspice

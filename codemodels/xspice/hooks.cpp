@@ -1,0 +1,180 @@
+// The entries that we replace in each device's function table, and the circuits that they serve.
+
+#include <algorithm>
+#include <memory>
+#include <new>
+#include <span>
+#include <vector>
+
+#include "xspice/circuit.hpp"
+
+namespace edgewise::xspice {
+namespace {
+
+struct Registry {
+    std::vector<SPICEdev*> tables;
+    bool shared_host = false;
+    std::vector<std::unique_ptr<Circuit>> circuits;
+};
+
+Registry& registry() {
+    static Registry instance;
+    return instance;
+}
+
+Circuit* find(const CKTcircuit* ckt) {
+    for (const std::unique_ptr<Circuit>& circuit : registry().circuits) {
+        if (circuit->serves(ckt)) {
+            return circuit.get();
+        }
+    }
+    return nullptr;
+}
+
+template <typename... Arguments>
+int forward(GENmodel* models, CKTcircuit* ckt, int (Circuit::*operation)(Arguments&...) noexcept,
+            Arguments&... arguments) {
+    Circuit* circuit = find(ckt);
+    if (circuit == nullptr) {
+        return E_PANIC;
+    }
+    return circuit->is_led_by(models) ? (circuit->*operation)(arguments...) : OK;
+}
+
+void forget_circuit_led_by(const GENmodel* model) {
+    std::erase_if(registry().circuits,
+                  [&](const std::unique_ptr<Circuit>& each) { return each->is_led_by(model); });
+}
+
+/// A model does not point to its type's table, but its pins' names do.
+SPICEdev* table_of(const GENmodel& model) {
+    const auto* instance = reinterpret_cast<const MIFinstance*>(model.GENinstances);
+    for (SPICEdev* table : registry().tables) {
+        if (instance != nullptr && instance->conn[0]->name == table->DEVpublic.conn[0].name) {
+            return table;
+        }
+    }
+    return nullptr;
+}
+
+int setup(SMPmatrix* matrix, GENmodel* models, CKTcircuit* ckt, int* states) {
+    if (states != &ckt->CKTnumStates) {
+        static_cast<void>(std::fputs(
+            "Error: edgewise: this ngspice was configured with other options (such as PREDICTOR) "
+            "than edgewise.cm was built for. Rebuild it with them in -DNGSPICE_FEATURES.\n",
+            stderr));
+        return E_PANIC;
+    }
+    if (const int error = MIFsetup(matrix, models, ckt, states); error != OK) {
+        return error;
+    }
+    try {
+        const DeviceType type{table_of(*models), reinterpret_cast<MIFmodel*>(models),
+                              registry().shared_host};
+        if (type.table == nullptr) {
+            return E_PANIC;
+        }
+        if (Circuit* circuit = find(ckt)) {
+            circuit->add(type);
+        } else {
+            registry().circuits.push_back(std::make_unique<Circuit>(*ckt, type));
+        }
+    } catch (const std::bad_alloc&) {
+        return E_NOMEM;
+    }
+    return OK;
+}
+
+/// After a failed set-up, such as with a misspelt %vnam source, MIFunsetup would remove equations
+/// that were never made, and ngspice would end the process. Those ports are hidden from it.
+int unsetup(GENmodel* models, CKTcircuit* ckt) {
+    forget_circuit_led_by(models);
+    const auto for_each_port = [models](auto action) {
+        for (GENmodel* model = models; model != nullptr; model = model->GENnextModel) {
+            for (GENinstance* each = model->GENinstances; each != nullptr;
+                 each = each->GENnextInstance) {
+                const auto& instance = *reinterpret_cast<MIFinstance*>(each);
+                for (Mif_Conn_Data_t* pin :
+                     std::span(instance.conn, static_cast<std::size_t>(instance.num_conn))) {
+                    if (pin->is_null == MIF_FALSE) {
+                        action(*pin, *pin->port[0]);
+                    }
+                }
+            }
+        }
+    };
+    for_each_port([](const Mif_Conn_Data_t& pin, Mif_Port_Data_t& port) {
+        const bool voltage = port.type == MIF_VOLTAGE || port.type == MIF_DIFF_VOLTAGE;
+        const bool has_equation = voltage == (pin.is_output == MIF_TRUE);
+        port.is_null = has_equation && port.smp_data.ibranch == 0 ? MIF_TRUE : MIF_FALSE;
+    });
+    const int error = MIFunsetup(models, ckt);
+    for_each_port(
+        [](const Mif_Conn_Data_t& /*pin*/, Mif_Port_Data_t& port) { port.is_null = MIF_FALSE; });
+    return error;
+}
+
+int set_parameter(int index, IFvalue* value, GENmodel* model) {
+    try {
+        for (const std::unique_ptr<Circuit>& circuit : registry().circuits) {
+            circuit->mark_altered(model);
+        }
+    } catch (const std::bad_alloc&) {
+        return E_NOMEM;
+    }
+    return MIFmParam(index, value, model);
+}
+
+/// Before the first set-up a defaulted parameter has no value, and MIFmAsk would crash on it.
+int ask_parameter(CKTcircuit* ckt, GENmodel* model, int index, IFvalue* value) {
+    const auto& card = *reinterpret_cast<MIFmodel*>(model);
+    if (index < 0 || index >= card.num_param || card.param[index]->element == nullptr) {
+        return E_BADPARM;
+    }
+    return MIFmAsk(ckt, model, index, value);
+}
+
+int delete_model(GENmodel* model) {
+    forget_circuit_led_by(model);
+    return MIFmDelete(model);
+}
+
+}  // namespace
+}  // namespace edgewise::xspice
+
+extern "C" void xspice_customise_device(SPICEdev* device, bool shared_host) {
+    using namespace edgewise::xspice;
+    try {
+        if (std::ranges::count(registry().tables, device) == 0) {
+            registry().tables.push_back(device);
+        }
+        relax_parameter_table(*device);
+    } catch (const std::bad_alloc&) {
+        // setup() then finds no table, and fails.
+        registry().tables.clear();
+    }
+    registry().shared_host = shared_host;
+
+    device->DEVsetup = setup;
+    device->DEVunsetup = unsetup;
+    device->DEVmodParam = set_parameter;
+    device->DEVmodAsk = ask_parameter;
+    device->DEVmodDelete = delete_model;
+    device->DEVconvTest = nullptr;
+    // Parameters are checked here and not in the set-up, which ngspice cannot abandon halfway.
+    device->DEVtemperature = [](GENmodel* models, CKTcircuit* ckt) {
+        return find(ckt) == nullptr ? OK : forward(models, ckt, &Circuit::bind);
+    };
+    device->DEVload = [](GENmodel* models, CKTcircuit* ckt) {
+        return forward(models, ckt, &Circuit::load);
+    };
+    device->DEVacLoad = [](GENmodel* models, CKTcircuit* ckt) {
+        return forward(models, ckt, &Circuit::load_small_signal);
+    };
+    device->DEVtrunc = [](GENmodel* models, CKTcircuit* ckt, double* step) {
+        return forward(models, ckt, &Circuit::truncate, *step);
+    };
+    device->DEVaccept = [](CKTcircuit* ckt, GENmodel* models) {
+        return forward(models, ckt, &Circuit::accept);
+    };
+}

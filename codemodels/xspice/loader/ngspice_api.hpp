@@ -1,0 +1,24 @@
+#pragma once
+
+// ngspice's headers, for C++. The standard ones come first so that they keep their own linkage.
+#include <cmath>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+
+extern "C" {
+// clang-format off
+#include "ngspice/config.h"
+#include "ngspice/cm.h"
+#include "ngspice/cktdefs.h"
+#include "ngspice/devdefs.h"
+#include "ngspice/mifdefs.h"
+#include "ngspice/mifparse.h"
+#include "ngspice/mifproto.h"
+#include "ngspice/sperror.h"
+// clang-format on
+}
+
+/// A library may define this to replace entries of a device's function table before ngspice sees
+/// it. `shared_host` tells libngspice from the executable.
+extern "C" [[gnu::weak]] void xspice_customise_device(SPICEdev* device, bool shared_host);

@@ -1,0 +1,100 @@
+#!/usr/bin/env bash
+# Installs what is missing, gets the source of the installed ngspice, and builds into build/.
+# With --lint it also installs the linters. When nothing is missing it needs no network.
+set -euo pipefail
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build=$root/build
+
+packages=(
+    ngspice libngspice0-dev
+    g++ cmake ninja-build flex bison dpkg-dev file libeigen3-dev libgtest-dev
+    python3 python3-numpy python3-matplotlib python3-lark python3-sympy
+    python3-scipy python3-mpmath python3-pytest python3-pytest-xdist python3-hypothesis
+)
+case ${1:-} in
+    "") ;;
+    --lint) packages+=(git clang-format clang-tidy flake8 mypy shellcheck) ;;
+    *) echo "usage: tools/setup.sh [--lint]" >&2; exit 2 ;;
+esac
+
+fail() {
+    echo "tools/setup.sh: $*" >&2
+    exit 1
+}
+
+# Runs a command, and shows its output only if it fails.
+quietly() {
+    local output
+    output=$("$@" 2>&1) || { echo "$output" >&2; return 1; }
+}
+
+install_packages() {
+    local package installed missing=() as_root=()
+    # shellcheck disable=SC2016  # The braces are dpkg-query's.
+    installed=$(dpkg-query -W -f '${Package} ${db:Status-Status}\n' "${packages[@]}" 2>/dev/null) || true
+    for package in "${packages[@]}"; do
+        grep -qxF "$package installed" <<<"$installed" || missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    if ((EUID != 0)); then
+        command -v sudo >/dev/null || fail "as root, run: apt-get install ${missing[*]}"
+        as_root=(sudo)
+    fi
+    echo "Installing ${missing[*]}"
+    # One unreachable third-party source fails the update, but need not fail the installation.
+    "${as_root[@]}" apt-get -qq update || true
+    quietly "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y --no-install-recommends "${missing[@]}"
+}
+
+# The configured archives, as deb-src lines. Without their key options, apt uses the system's keys.
+source_lines() {
+    # shellcheck disable=SC2016  # The parentheses are apt's.
+    apt-get indextargets --no-release-info --format 'deb-src $(REPO_URI) $(RELEASE) $(COMPONENT)' \
+        'Created-By: Packages' | grep -v '\$(' | sort -u
+}
+
+# Unpacks Debian's source package into $2, with apt's lists and cache in a directory of our own.
+get_source() {
+    local version=$1 target=$2 work=$build/apt
+    echo "Getting the source of ngspice $version"
+    rm -rf "$work"
+    mkdir -p "$work/lists/partial" "$work/cache/archives/partial" "$work/parts"
+    source_lines >"$work/sources.list"
+    local apt=(apt-get -o "Dir::Etc::sourcelist=$work/sources.list"
+        -o "Dir::Etc::sourceparts=$work/parts" -o "Dir::State::lists=$work/lists"
+        -o "Dir::Cache=$work/cache" -o "APT::Sandbox::User=$(id -un)")
+    # Archives without sources fail here; only the one with ngspice matters.
+    "${apt[@]}" update >"$work/update.log" 2>&1 || true
+    (cd "$work" && quietly "${apt[@]}" source --download-only "ngspice=$version") ||
+        fail "cannot get the source package (see $work/update.log). With ngspice's source at hand:" \
+            "cmake -B build -DNGSPICE_SOURCE_DIR=<source> && cmake --build build"
+    quietly dpkg-source --no-check -x "$work"/ngspice_*.dsc "$work/source"
+    mv "$work/source" "$target"
+    rm -rf "$work"
+}
+
+configured() {
+    sed -n "s/^$1:[A-Z]*=//p" "$build/CMakeCache.txt" 2>/dev/null || true
+}
+
+command -v dpkg-query >/dev/null ||
+    fail "this needs Debian or a relative. Elsewhere, see docs/install.md for plain CMake."
+install_packages
+
+# A build that was configured for another ngspice stays as it is.
+source_dir=$(configured NGSPICE_SOURCE_DIR)
+if [[ -z $source_dir || $source_dir == "$build"/ngspice-* ]]; then
+    # shellcheck disable=SC2016
+    version=$(dpkg-query -W -f '${source:Version}' ngspice)
+    wanted=$build/ngspice-${version//[^0-9a-z.+-]/_}
+    [[ -d $wanted ]] || get_source "$version" "$wanted"
+    if [[ $source_dir != "$wanted" || ! -f $build/cmake_install.cmake ]]; then
+        generator=$(configured CMAKE_GENERATOR)
+        quietly cmake -S "$root" -B "$build" -G "${generator:-Ninja}" \
+            -DNGSPICE_SOURCE_DIR="$wanted" -DNGSPICE_EXECUTABLE=/usr/bin/ngspice
+    fi
+fi
+[[ -f $build/edgewise.cm ]] || echo "Building into $build"
+quietly cmake --build "$build" --parallel "$(nproc)"
