@@ -197,9 +197,10 @@ class TestWithThePack:
         plots = run(COMPARATOR.format(include=include, parameter=""), "My Decks/deck.cir")
         assert plots[0]["out"] == pytest.approx([3])
 
-    def test_a_bare_include_defines_the_subcircuits(self, run):
-        text = "t\n.include edgewise.lib\nv1 a 0 1\nx1 a 0 y EW_COMPARATOR out_high=4\n.op\n.end\n"
-        assert run(text)[0]["y"] == pytest.approx([4])
+    def test_a_bare_include_defines_the_subcircuits(self, run, write_file):
+        write_file("My Pack/Part.lib", "* part\n.subckt FOUR y\nv1 y 0 4\n.ends\n")
+        write_file("My Pack/edgewise.lib", LIBRARY.read_text() + ".include Part.lib\n")
+        assert run("t\n.include edgewise.lib\nx1 y FOUR\n.op\n.end\n")[0]["y"] == [4]
 
     def test_a_bad_parameter_fails_with_the_models_message(self, tool, write_file):
         deck = write_file("deck.cir", COMPARATOR.format(include="", parameter="delay=-1"))

@@ -22,9 +22,10 @@ _ERROR = re.compile(
 # Newton iteration that strayed. If the solver does not recover, the abort follows.
 _HARMLESS = re.compile(r"Error: (measure |.* out of range for )")
 # pre_codemodel lower-cases its path. That does no harm once the tool has loaded the pack itself.
-_SECOND_LOAD = re.compile(r"Error.*edgewise\.cm.*", re.IGNORECASE)
-# Stock code models complain on standard output.
-_COMPLAINT = re.compile(r"\s*(Instance: .* Message:|Warning\s*[:,-])", re.IGNORECASE)
+# The tool's own load goes by another name, so its failure still counts.
+_SECOND_LOAD = re.compile(r"Error(: Library| opening code model) .*edgewise\.cm")
+# Stock code models, and the loader of older releases, complain on standard output.
+_COMPLAINT = re.compile(r"(?i)\s*(Instance: .* Message:|Warning\s*[:,-]|Error opening code model)")
 _MOST_LINES = 40
 
 

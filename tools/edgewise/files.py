@@ -29,7 +29,8 @@ def is_utf16(start: bytes) -> bool:
 
 def printable(text: str) -> str:
     """Spells out control characters, which XML forbids and a terminal would obey."""
-    return "".join(c if c.isprintable() or c in "\n\t" else ascii(c)[1:-1] for c in text)
+    unfit = {c for c in set(text) if not c.isprintable()} - {"\n", "\t"}
+    return text.translate({ord(c): ascii(c)[1:-1] for c in unfit})
 
 
 def check_output(output: Path, inputs: Iterable[Path]) -> None:

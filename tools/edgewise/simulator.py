@@ -15,6 +15,7 @@ from edgewise.errors import UserError
 from edgewise.waveforms import Plot
 
 _POLL_SECONDS = 0.02
+_TAIL_BYTES = 1 << 12
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def simulate(
         script = driver.prepare(deck, text, scratch)
         logs = [scratch / "stdout", scratch / "stderr"]
         code = _execute(script, logs, timeout, cancel or threading.Event())
-        stdout, stderr = (_read_log(log, script) for log in logs)
+        stdout, stderr = (_read_log(log, whole=code is not None) for log in logs)
         said = diagnostics.sort(stdout, stderr, pack.code_models() is not None)
         result = script.written if script.written.exists() else script.saved
 
@@ -77,7 +78,8 @@ def simulate(
         # ngspice puts the title in lower case.
         title = text.splitlines()[0].strip()
         plots = [replace(p, title=title) if p.title == title.lower() else p for p in plots]
-        return Simulation(failure, plots, said.messages, said.output)
+        messages, output = _for_user(said.messages, script), _for_user(said.output, script)
+        return Simulation(failure, plots, messages, output)
 
 
 def _execute(
@@ -101,8 +103,16 @@ def _execute(
             process.wait()
 
 
-def _read_log(log: Path, script: driver.Driver) -> str:
-    text = "\n".join(files.decode(line) for line in log.read_bytes().splitlines())
+def _read_log(log: Path, whole: bool) -> str:
+    with log.open("rb") as stream:
+        if not whole:  # An endless loop can print gigabytes before its time is up.
+            stream.seek(max(0, log.stat().st_size - _TAIL_BYTES))
+        text = "\n".join(files.decode(line) for line in stream.read().splitlines())
+    return text
+
+
+def _for_user(lines: list[str], script: driver.Driver) -> list[str]:
+    text = "\n".join(lines)
     for link, real in script.real_names.items():
         text = text.replace(link, real)
-    return files.printable(text)
+    return files.printable(text).splitlines()
