@@ -5,6 +5,8 @@ import pytest
 from numpy import exp, pi, sqrt
 from scipy import signal
 
+from edgewise import cli, rawfile
+
 # v(in) = 1, v(ref) = 0.25, i(vsense) = 0.5 in ac; in = 2 and ref = 3 at the operating point.
 STIMULUS = """
 vin in 0 dc 2 ac 1
@@ -130,6 +132,20 @@ def test_every_form_works_in_a_subcircuit_in_each_of_ngspices_modes(simulate, mo
 def test_the_operating_point_is_the_dc_gain(simulate):
     plot = simulate("E1 out 0 LAPLACE {V(in)*V(ref)} {k/(2+s)}\n", STIMULUS + ".op")
     assert plot["v(out)"][0] == pytest.approx(2 * 3 * 3 / 2)
+
+
+def test_a_whole_deck_converts_and_runs(convert):
+    deck = f"Example of a Laplace filter\n{STIMULUS}E1 out 0 LAPLACE {{V(in)}} {{1/(1+s*tau)}}\n"
+    assert convert(deck + SWEEP + "\n.END\n").code == 0
+    assert cli.main(["run", "out.lib", "-o", "out.raw"]) == 0
+    assert_response(rawfile.read("out.raw")[-1], "out", lag)
+
+
+def test_an_amplifier_of_high_gain_closes_its_loop(simulate):
+    library = "E1 out 0 LAPLACE {V(in,back)} {1e6/(1+s/10)}\nr1 out back 9k\nr2 back 0 1k\n"
+    plot = simulate(library, "vin in 0 pwl(0 1 1p 2)\n.tran 10n 5u")
+    expected = 1e6 / (1 + 1e5) * (2 - exp(-10 * (1 + 1e5) * plot.scale))
+    np.testing.assert_allclose(plot["v(out)"], expected, atol=1e-4)
 
 
 def test_the_sources_current_keeps_its_name(simulate):

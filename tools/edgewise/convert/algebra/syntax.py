@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import TypeAlias, cast
 
 from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken, v_args
@@ -78,6 +78,7 @@ class Chain:
 Node: TypeAlias = Number | Name | Call | Chain
 
 
+@lru_cache(maxsize=256)
 def parse(text: str) -> Node:
     """The tree of `text`, with names in lower case."""
     if len(text) > limits.EXPRESSION_CHARACTERS:

@@ -35,9 +35,10 @@ def recognise(text: str) -> Source | None:
     """None for any other statement, such as one with a node or a parameter named `laplace`."""
     if text[:1].lower() not in "egbfhrcl" or "laplace" not in text.lower():
         return None
-    # Only the first few can be names of nodes.
-    for found in list(_KEYWORD.finditer(fields.masked(text)))[:6]:
-        head, tail = text[:found.start()].strip(), text[found.end():].strip()
+    # Only the first few can be names of nodes, and one before `=` is none.
+    matches = list(_KEYWORD.finditer(fields.masked(text)))[:6]
+    cuts = [(text[:found.start()].strip(), text[found.end():].strip()) for found in matches]
+    for head, tail in sorted(cuts, key=lambda cut: not cut[1].startswith("=")):
         if _is_keyword(head, tail):
             return _source(head, tail)
     return None
