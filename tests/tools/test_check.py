@@ -4,10 +4,9 @@ import base64
 import io
 import os
 import pty
-import signal
+import select
 import subprocess
 import sys
-import time
 from html.parser import HTMLParser
 from pathlib import Path
 from xml.etree import ElementTree
@@ -33,10 +32,10 @@ b1 {node} 0 v = 5 * tanh(500 * (v(in) - {threshold}))
 """
 
 
-def waiting(command):
+def waiting(name, script):
     """A deck that runs a shell script first, which costs no processor time."""
-    Path(f"{command[0]}.sh").write_text(command[1])
-    return deck(f".control\nshell sh {command[0]}.sh\n.endc")
+    Path(f"{name}.sh").write_text(script)
+    return deck(f".control\nshell sh {name}.sh\n.endc")
 
 
 @pytest.fixture
@@ -175,33 +174,39 @@ def test_no_deck_and_two_decks_with_one_golden_file_are_refused(tool, write_file
 def test_decks_run_at_the_same_time(tool, write_file):
     for own, other in ("ab", "ba"):
         script = f"touch {own}.started; until [ -e {other}.started ]; do sleep 0.05; done"
-        write_file(f"{own}.cir", waiting((own, script)))
+        write_file(f"{own}.cir", waiting(own, script))
     assert "2 created" in tool("check", ".", "-j", "2", "--update", "--timeout", "30").out
 
 
 @pytest.mark.parametrize("comment, option", [("", "0.2"), ("* edgewise: timeout=0.2\n", "99")])
 def test_a_deck_that_hangs_times_out(check, recorded, comment, option):
-    text = waiting(("hang", "sleep 100")).replace(".tran", f"{comment}.tran")
+    text = waiting("hang", "sleep 100").replace(".tran", f"{comment}.tran")
     code, out, _ = check(text, "--timeout", option, "--update")
     assert code == 1 and "timed out after 0.2 s" in out and GOLDEN.read_bytes() == recorded
 
 
+def next_bytes(descriptor):
+    assert select.select([descriptor], [], [], 30)[0], "nothing came"
+    return os.read(descriptor, 1000)
+
+
 def test_a_terminal_shows_what_runs_and_a_cancelled_job_stops_it(tool, write_file):
     os.mkfifo("alive")
-    write_file("slow.cir", waiting(("hang", "exec sleep 100 > alive")))
+    alive = os.open("alive", os.O_RDONLY | os.O_NONBLOCK)
+    write_file("slow.cir", waiting("hang", "exec > alive; echo started; exec sleep 100"))
     ours, theirs = pty.openpty()
     command = [sys.executable, "-B", "-m", "edgewise", "check", "."]
     process = subprocess.Popen(command, stdout=theirs, env=os.environ | {"TERM": "xterm"})
-    os.close(theirs)
-    with open("alive") as alive:
-        shown = b""
-        while b"running slow.cir" not in shown:
-            shown += os.read(ours, 1000)
-        start = time.monotonic()
-        process.send_signal(signal.SIGTERM)
-        assert process.wait(60) == 130
-        assert alive.read() == "" and time.monotonic() - start < 90  # Ended, not run out.
-    os.close(ours)
+    try:
+        assert next_bytes(alive) == b"started\n"
+        assert any(b"running slow.cir" in next_bytes(ours) for _ in range(20))
+        process.terminate()
+        assert process.wait(30) == 130
+        assert next_bytes(alive) == b""  # The deck's own child has ended too.
+    finally:
+        process.terminate()
+        for descriptor in (alive, ours, theirs):
+            os.close(descriptor)
 
 
 def test_junit_has_a_case_for_each_deck(tool, write_file):
