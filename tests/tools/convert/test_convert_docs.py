@@ -42,7 +42,8 @@ def test_an_example_runs_and_has_its_response(simulate, index):
 
 
 def test_the_stated_limits_are_the_real_ones():
-    stated = re.findall(r"\| ([\d,]+)[ \w]* \|\n", PAGE.partition("## Limits")[2])
+    section = PAGE.partition("## Limits")[2].partition("\n## ")[0]
+    stated = re.findall(r"\| ([\d,]+)[ \w]* \|\n", section)
     assert [int(number.replace(",", "")) for number in stated] == [
         limits.FILE_BYTES // 10**6, limits.EXPRESSION_CHARACTERS, limits.NESTING,
         limits.REFERENCE_DEPTH, limits.OPERATIONS, limits.ORDER, limits.EXCESS_ZEROS,

@@ -134,6 +134,21 @@ def test_the_operating_point_is_the_dc_gain(simulate):
     assert plot["v(out)"][0] == pytest.approx(2 * 3 * 3 / 2)
 
 
+@pytest.mark.parametrize("expression, value", [
+    ("LIMIT(V(in)*k, -1, 5)", 5), ("IF(V(ref)>V(in), PWR(V(in),3), 0)", 8),
+    ("V(ref)**2+100µ", 9.0001),
+])
+def test_pspices_functions_in_the_input_work_in_its_mode(simulate, expression, value):
+    library = f"E1 out 0 LAPLACE {{{expression}}} = {{1/(1+s)}}\n"
+    assert simulate(library, STIMULUS + ".op", mode="ps")["v(out)"][0] == pytest.approx(value)
+
+
+def test_an_integrator_in_a_loop_settles_as_the_note_advises(convert, simulate):
+    converted = convert("E1 out 0 LAPLACE {V(in,out)} {1k/s}\n").text
+    plot = simulate(converted.replace("laplace(", "laplace(settle=true "), STIMULUS + ".op")
+    assert plot["v(out)"][0] == pytest.approx(2)
+
+
 def test_a_whole_deck_converts_and_runs(convert):
     deck = f"Example of a Laplace filter\n{STIMULUS}E1 out 0 LAPLACE {{V(in)}} {{1/(1+s*tau)}}\n"
     assert convert(deck + SWEEP + "\n.END\n").code == 0
