@@ -9,6 +9,8 @@ BUILD = Path(os.environ.setdefault("EDGEWISE_BUILD_DIR", str(ROOT / "build")))
 
 os.environ.setdefault("EDGEWISE_CM", str(BUILD / "edgewise.cm"))
 os.environ.setdefault("EDGEWISE_LIB", str(BUILD / "edgewise.lib"))
+# ngspice's idle OpenMP threads would spin, and starve the tests that run beside it.
+os.environ["OMP_WAIT_POLICY"] = "passive"
 # Tests start the tool as `python -m edgewise` too.
 os.environ["PYTHONPATH"] = str(ROOT / "tools")
 sys.dont_write_bytecode = True

@@ -7,12 +7,12 @@ constexpr int suspects_for_chatter = 16;
 
 }  // namespace
 
-bool ChatterGuard::switched(const Sample& now, const Settings& settings) {
+bool ChatterGuard::switched(const Sample& now, bool bounced, const Settings& settings) {
     const double hold = settings.max_step / 4;
     const double interval = now.time - last_switch_;
     if (suspects_ >= suspects_for_chatter) {
         // It is over when the input has stayed put through a hold at each level.
-        clean_holds_ = bounced_ ? 0 : clean_holds_ + 1;
+        clean_holds_ = bounced_ || bounced ? 0 : clean_holds_ + 1;
         suspects_ = clean_holds_ >= 2 ? 0 : suspects_;
     } else {
         // Through one pole the input is back within a few tolerances. Through more it takes longer,
@@ -21,7 +21,9 @@ bool ChatterGuard::switched(const Sample& now, const Settings& settings) {
             std::max({std::abs(now.inputs[0]), std::abs(now.inputs[1]), settings.swing});
         const bool instant = interval < std::min(16 * settings.tolerance, hold);
         const bool faint = settings.undamped && interval < hold && excursion_ < 1e-3 * scale;
-        if (instant || (faint && !driven_)) {
+        if (bounced) {
+            suspects_ += 6;  // Steps that do have a consistent level lie between such steps.
+        } else if (instant || (faint && !driven_)) {
             ++suspects_;
         } else if (interval >= hold || excursion_ >= 1e-3 * scale) {
             suspects_ = std::max(suspects_ - 2, 0);

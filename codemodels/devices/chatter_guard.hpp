@@ -29,8 +29,9 @@ public:
         driven_ = driven_ || now.at_breakpoint;
     }
 
-    /// The device switches now. True if this is chatter.
-    bool switched(const Sample& now, const Settings& settings);
+    /// The device switches now; `bounced` says that the step is known to have had no consistent
+    /// level. True if this is chatter.
+    bool switched(const Sample& now, bool bounced, const Settings& settings);
 
 private:
     double last_switch_ = -never;

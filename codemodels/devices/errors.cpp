@@ -7,7 +7,9 @@ namespace edgewise {
 namespace {
 
 std::string quoted(std::string_view text) {
-    return std::string(1, '"').append(text).append(1, '"');
+    std::string result(text.size() + 2, '"');
+    text.copy(&result[1], text.size());
+    return result;
 }
 
 }  // namespace
@@ -21,8 +23,11 @@ std::string format_number(double value) {
 }
 
 void refuse(std::string_view parameter, std::string_view value, std::string_view allowed) {
-    throw DeviceError(std::string(parameter) + " = " + std::string(value) +
-                      " is not allowed: it must be " + std::string(allowed));
+    throw DeviceError(std::string(parameter)
+                          .append(" = ")
+                          .append(value)
+                          .append(" is not allowed: it must be ")
+                          .append(allowed));
 }
 
 void require(bool holds, std::string_view parameter, double value, std::string_view allowed) {

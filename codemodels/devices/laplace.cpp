@@ -15,6 +15,9 @@ constexpr double largest_settled_input = 1e-3;
 
 constexpr double largest_output = 1e100;
 
+/// From here on, rounding may pass 1e-7 of the peak gain.
+constexpr double most_cancellation = 1e9;
+
 Method method_of(const Laplace::Parameters& parameters) {
     return is_second_choice("method", parameters.method, "exact", "trapezoidal")
                ? Method::trapezoidal
@@ -105,7 +108,12 @@ Wishes Laplace::start(State& state, Scratch& scratch, const Start& start) const 
         const Sample origin{0, start.sample.inputs};
         Wishes wishes =
             begin(state, scratch, origin, history_.empty() ? 0 : history_.front(), history_, false);
-        return start.sample.time > 0 ? accept(state, scratch, start.sample) : wishes;
+        if (start.sample.time > 0) {
+            const char* warning = wishes.warning;
+            wishes = accept(state, scratch, start.sample);
+            wishes.warning = warning;
+        }
+        return wishes;
     }
     check_settled(start.sample.inputs);
     return begin(state, scratch, start.sample, start.output, {},
@@ -137,6 +145,12 @@ Wishes Laplace::begin(State& state, Scratch& scratch, const Sample& now, double 
         RingingControl(run_, state.ports.current_output ? run_.abstol : run_.vntol, output);
     scratch = {};
     Wishes wishes{.corner_step = edge_length_};
+    if (system_.cancellation > most_cancellation) {
+        wishes.warning =
+            "has so many poles and zeros of one size that its transient may be off by more than "
+            "1e-7 "
+            "of its peak gain. Split it into blocks in a row, each of order 20 or less.";
+    }
     plan(state, now.time, wishes);
     return wishes;
 }

@@ -22,6 +22,7 @@ void Switch::prepare(const Run& run) {
         tolerance = length > 0 ? std::min(tolerance, length) : tolerance;
     }
     tolerance_ = run.usable(tolerance);
+    reltol_ = run.reltol;
     max_step_ = std::min(run.max_step, settings_.longest_step);
 
     const double swing = std::abs(settings_.high - settings_.low);
@@ -90,6 +91,17 @@ bool Switch::is_held(const State& state, double time) const {
     return time < state.guard.hold_until() - shape_.slack();
 }
 
+/// If little has changed, ngspice stops at the first solution, which extrapolates nonlinear parts
+/// and may be off by reltol. That must neither prove a crossing nor hide one.
+bool Switch::needs_second_solution(const State& accepted, const Sample& now) const {
+    if (now.time - accepted.trace.time() <= tolerance_) {
+        return decide(accepted.level, now.inputs) != accepted.level;
+    }
+    const Boundary threshold = boundary(accepted.level, accepted.trace.inputs(), now.inputs);
+    return std::abs(threshold.distance(now.inputs)) <
+           reltol_ * (std::abs(now.inputs[0]) + std::abs(now.inputs[1]));
+}
+
 double Switch::crossing_time(const State& state, const Sample& now) const {
     const Boundary threshold = boundary(state.level, state.trace.inputs(), now.inputs);
     const double before = threshold.distance(state.trace.inputs());
@@ -150,7 +162,7 @@ Wishes Switch::accept(State& state, Scratch& scratch, const Sample& now) const {
 
     const Level level = settings_.ramped ? scratch.seat.level : wanted;
     if (level != state.level && !held) {
-        change_level(state, level, now, wishes);
+        change_level(state, level, now, scratch.changes >= most_ramped_changes, wishes);
         scratch.search.reset();
     }
     state.trace.push(now, tolerance_);
@@ -159,7 +171,8 @@ Wishes Switch::accept(State& state, Scratch& scratch, const Sample& now) const {
     return wishes;
 }
 
-void Switch::change_level(State& state, Level level, const Sample& now, Wishes& wishes) const {
+void Switch::change_level(State& state, Level level, const Sample& now, bool bounced,
+                          Wishes& wishes) const {
     const bool was_touching = state.equal_at != never;
     state.equal_at = never;
     if (settings_.ramped) {
@@ -179,7 +192,7 @@ void Switch::change_level(State& state, Level level, const Sample& now, Wishes& 
     const ChatterGuard::Settings limits{tolerance_, max_step_,
                                         std::abs(settings_.high - settings_.low),
                                         !settings_.hysteresis && settings_.delay == 0};
-    if (!was_touching && state.guard.switched(now, limits)) {
+    if (!was_touching && state.guard.switched(now, bounced, limits)) {
         wishes.warning = chatter_warning;
     }
 }

@@ -76,8 +76,13 @@ public:
 
     [[nodiscard]] Outputs step(const State& accepted, Scratch& scratch, const Sample& now,
                                Iteration& iteration) const {
-        return {{{settings_.ramped ? ramped_output(accepted, scratch, now, iteration)
-                                   : accepted.edges.value(now.time, shape_)}}};
+        if (settings_.ramped) {
+            return {{{ramped_output(accepted, scratch, now, iteration)}}};
+        }
+        if (iteration.index == 1 && needs_second_solution(accepted, now)) {
+            iteration.unsettled = true;
+        }
+        return {{{accepted.edges.value(now.time, shape_)}}};
     }
 
     /// The step to retry with, or `never` to let the converged trial pass.
@@ -103,16 +108,19 @@ protected:
 private:
     [[nodiscard]] double output(Level level) const;
     [[nodiscard]] bool is_held(const State& state, double time) const;
+    [[nodiscard]] bool needs_second_solution(const State& accepted, const Sample& now) const;
     [[nodiscard]] double crossing_time(const State& state, const Sample& now) const;
     [[nodiscard]] double ramped_output(const State& accepted, Scratch& scratch, const Sample& now,
                                        Iteration& iteration) const;
     [[nodiscard]] double ramped_start(const State& accepted, const Sample& now) const;
-    void change_level(State& state, Level level, const Sample& now, Wishes& wishes) const;
+    void change_level(State& state, Level level, const Sample& now, bool bounced,
+                      Wishes& wishes) const;
     void plan(State& state, double time, double last_step, Wishes& wishes) const;
 
     Settings settings_;
     double tolerance_ = 0;
     double max_step_ = 0;
+    double reltol_ = 0;
     EdgeShape shape_;
 };
 

@@ -7,9 +7,14 @@
 namespace edgewise {
 namespace {
 
-/// Newton has had its chance by then. What is left is a jump inside a loop, which has no solution;
-/// the last tangent stays, and the point is solved on it.
-constexpr int last_free_iteration = 60;
+/// Just past the fold of a loop with positive feedback, Newton circles where the solution was. In
+/// these iterations the slope is left out, which lets the loop run on to the other rail.
+constexpr int first_slopeless_iteration = 30;
+constexpr int last_slopeless_iteration = 45;
+
+/// What is left by then is one of the listing's jumps inside a loop, which has no solution. The
+/// shortest step is then solved on the last tangent.
+constexpr int last_free_iteration = 80;
 
 /// How far the listing moves both thresholds: atanh(mid-level / swing).
 double published_shift(const TanhHyst::Parameters& parameters) {
@@ -72,14 +77,12 @@ int TanhHyst::state_number(bool descending, double input) const {
 
 TanhHyst::Outputs TanhHyst::linearise(bool descending, Scratch& scratch, double input,
                                       Iteration& iteration) const {
-    const Affine state{static_cast<double>(state_number(descending, input))};
-    if (iteration.index > last_free_iteration) {
-        return {scratch.tangent, state};
-    }
+    const bool slopeless =
+        iteration.index >= first_slopeless_iteration && iteration.index <= last_slopeless_iteration;
     // Under negative feedback Newton would leap from rail to rail, but converges from the centre.
     // Under positive feedback it must leap, so only every other leap is stopped there.
     const double threshold = centre(descending);
-    const bool leaps = iteration.index > 0 &&
+    const bool leaps = iteration.index > 0 && !slopeless &&
                        (input - threshold) * (scratch.input - threshold) < 0 &&
                        std::abs(input - threshold) > width_;
     scratch.limited = leaps ? !scratch.limited : scratch.limited && iteration.index > 0;
@@ -88,23 +91,21 @@ TanhHyst::Outputs TanhHyst::linearise(bool descending, Scratch& scratch, double 
     const Point point = curve(descending, scratch.input);
     const double output = middle_ + half_swing_ * point.value;
     // ngspice would settle for reltol, and record the output of the previous tangent.
-    const bool off_curve = std::abs(scratch.tangent.at(input) - output) >
-                           (iteration.index < 20 ? 1e-9 : 1e-3) * std::abs(half_swing_) +
-                               1e-14 * std::abs(scratch.tangent.offset);
-    iteration.unsettled |= scratch.input != input || off_curve;
-    const double slope = half_swing_ * point.slope;
+    const double tolerance = iteration.index < last_slopeless_iteration + 20 ? 1e-9 : 1e-4;
+    const bool off_curve =
+        std::abs(scratch.tangent.at(input) - output) >
+        tolerance * std::abs(half_swing_) + 1e-14 * std::abs(scratch.tangent.offset);
+    iteration.unsettled |= scratch.input != input || off_curve || slopeless;
+    scratch.slope = half_swing_ * point.slope;
+    const double slope = slopeless ? 0 : scratch.slope;
     scratch.tangent = {output - slope * scratch.input, slope};
-    return {scratch.tangent, state};
+    return {scratch.tangent, {static_cast<double>(state_number(descending, input))}};
 }
 
 TanhHyst::Outputs TanhHyst::bias(const State& remembered, Scratch& scratch, const Inputs& inputs,
                                  bool /*starts_transient*/, bool /*from_uic*/,
                                  Iteration& iteration) const {
-    // ngspice has other ways to an operating point, so Newton is never cut short here.
-    Iteration free{std::min(iteration.index, last_free_iteration)};
-    const Outputs outputs = linearise(remembered.descending, scratch, inputs[0], free);
-    iteration.unsettled |= free.unsettled;
-    return outputs;
+    return linearise(remembered.descending, scratch, inputs[0], iteration);
 }
 
 const char* TanhHyst::settle(State& state, const Scratch& /*scratch*/, const Inputs& inputs) const {
@@ -125,7 +126,15 @@ Wishes TanhHyst::restart(State& state, Scratch& scratch, const Start& start) con
 
 TanhHyst::Outputs TanhHyst::step(const State& accepted, Scratch& scratch, const Sample& now,
                                  Iteration& iteration) const {
-    return linearise(accepted.descending, scratch, now.inputs[0], iteration);
+    if (iteration.index > last_free_iteration &&
+        now.time - accepted.trace.time() <= 1.5 * shortest_step_) {
+        return {scratch.tangent,
+                {static_cast<double>(state_number(accepted.descending, scratch.input))}};
+    }
+    // The first guess may be a rejected trial's solution, which in a loop can lie on another
+    // branch.
+    const Inputs& inputs = iteration.index == 0 ? accepted.trace.inputs() : now.inputs;
+    return linearise(accepted.descending, scratch, inputs[0], iteration);
 }
 
 /// From -pi/2 to pi/2 along the edge. For tanh it grows as the square root of the curvature's

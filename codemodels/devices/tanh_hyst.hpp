@@ -28,7 +28,8 @@ public:
 
     struct Scratch {
         double input = 0;  ///< Where the curve was last linearised,
-        Affine tangent;    ///< and the result.
+        double slope = 0;  ///< its slope there,
+        Affine tangent;    ///< and what Newton was given.
         bool limited = false;
         CrossingSearch search;
     };
@@ -44,7 +45,7 @@ public:
                                bool starts_transient, bool from_uic, Iteration& iteration) const;
     const char* settle(State& state, const Scratch& scratch, const Inputs& inputs) const;
     [[nodiscard]] static std::complex<double> gain(const Scratch& scratch, double /*omega*/) {
-        return scratch.tangent.slope;
+        return scratch.slope;
     }
 
     [[nodiscard]] Wishes before_start() const { return {.corner_step = shortest_step_}; }

@@ -15,10 +15,11 @@ BackwardDifference::Derivatives BackwardDifference::at(double time, bool after_c
 void BackwardDifference::push(double time, double value, bool after_corner) {
     const double step = time - time_;
     const double rise = value - value_;
-    // A far shorter step in which nothing happened extends the last stretch. As a stretch of its
-    // own it would turn rounding into curvature.
-    const double usual_rise = (std::abs(slope_) + std::abs(half_curvature_) * span_) * span_;
-    if (step < 1e-2 * span_ && std::abs(rise) <= 2e-2 * usual_rise + 1e-14 * std::abs(value)) {
+    // A far shorter step that follows the curve extends the last stretch. As a stretch of its own
+    // it would turn rounding into curvature.
+    const double leeway = 0.05 * std::abs(slope_) + 4 * std::abs(half_curvature_) * span_;
+    if (step < 1e-2 * span_ &&
+        std::abs(rise - slope_ * step) <= leeway * step + 1e-14 * std::abs(value)) {
         slope_ = (slope_ * span_ + rise) / (span_ + step);
         span_ += step;
         corner_pending_ = corner_pending_ || after_corner;

@@ -20,15 +20,32 @@ std::complex<Wide> upper_pole(const Polynomial& section) {
            std::sqrt(std::complex<Wide>(section[1] * section[1] / 4 - section[0]));
 }
 
-/// The denominator's sections from the output backward: the fastest first, integrators last. Each
-/// stretch of the chain then is a low-pass that the next section narrows, and the numerator's terms
-/// are differences between plateaus of |H|, which do not cancel.
+/// The denominator's sections from the output backward, in an order in which the numerator's terms
+/// do not cancel. The fast ones come first and integrators last, so that the terms are differences
+/// between plateaus of |H|. Among poles of like size, each is the farthest from those before it
+/// (Leja's order).
 std::vector<Polynomial> sections_of(const Product& denominator) {
     std::vector<Polynomial> sections(denominator.power, Polynomial{0, 1});
     for (const Polynomial& factor : denominator.factors) {
         std::ranges::move(real_factors(factor), std::back_inserter(sections));
     }
-    std::ranges::stable_sort(sections, std::greater{}, magnitude);
+    for (auto next = sections.begin(); next != sections.end(); ++next) {
+        const std::ranges::subrange rest(next, sections.end());
+        const Wide fastest = magnitude(std::ranges::max(rest, {}, magnitude));
+        const auto merit = [&](const Polynomial& section) -> Wide {
+            if (magnitude(section) < fastest / 3) {
+                return -1;
+            }
+            const std::complex<Wide> pole = upper_pole(section);
+            Wide distance = 1;
+            for (auto before = sections.begin(); before != next; ++before) {
+                const Wide scale = magnitude(*before) + magnitude(section);
+                distance *= scale > 0 ? std::abs(pole - upper_pole(*before)) / scale + 1e-6L : 1;
+            }
+            return distance;
+        };
+        std::iter_swap(next, std::ranges::max_element(rest, {}, merit));
+    }
     return sections;
 }
 
@@ -62,6 +79,40 @@ Drive times(const StateSpace& system, const Drive& drive, const Polynomial& fact
         }
     }
     return sum;
+}
+
+/// The sum of the sizes of what each state's share of the input adds to the output.
+Wide term_sizes(const StateSpace& system, std::complex<Wide> s) {
+    std::complex<Wide> onward = 1;  // From a section's output to the block's.
+    Wide sum = 0;
+    for (std::size_t i = 0; i < system.order(); ++i) {
+        if (i + 1 < system.order() && system.below[i + 1] != 0) {
+            const std::complex<Wide> damped = s - Wide{system.diagonal[i + 1]};
+            onward /= s * damped - Wide{system.below[i + 1]} * system.above[i];
+            sum += std::abs(onward * damped * Wide{system.input[i]});
+            onward *= system.above[i++];
+        } else {
+            onward /= s - Wide{system.diagonal[i]};
+        }
+        sum += std::abs(onward * Wide{system.input[i]});
+        onward *= system.above[i];
+    }
+    return sum;
+}
+
+/// Looks beside each pole, a little off the imaginary axis, on which the pole may lie.
+double cancellation_in(const StateSpace& system, const TransferFunction& function) {
+    Wide terms = 0;
+    Wide peak = std::abs(system.direct[0]);
+    for (const double rate : system.above) {
+        for (const Wide factor : {0.5L, 1.0L, 2.0L}) {
+            const std::complex<Wide> s(1e-3L * rate, factor * rate);
+            terms = std::max(terms, term_sizes(system, s));
+            peak =
+                std::max(peak, std::abs(function.numerator().at(s) / function.denominator().at(s)));
+        }
+    }
+    return terms > peak && peak > 0 ? static_cast<double>(terms / peak) : 1;
 }
 
 double narrow(Wide value) {
@@ -110,6 +161,7 @@ StateSpace::StateSpace(const TransferFunction& function) {
     }
     std::ranges::transform(drive.input, std::back_inserter(input), narrow);
     std::ranges::transform(drive.direct, direct.begin(), narrow);
+    cancellation = cancellation_in(*this, function);
 }
 
 std::vector<double> StateSpace::state_for(std::span<const double> output_derivatives,

@@ -35,6 +35,9 @@ struct StateSpace {
     std::vector<double> input;       ///< b
     std::array<double, 3> direct{};  ///< d
 
+    /// How much larger the terms of the output are than the peak of |H|. Rounding grows by as much.
+    /// It is small unless some thirty poles of one size have as many zeros beside them.
+    double cancellation = 1;
     double fastest_ringing = 0;  ///< The largest imaginary part of a pole, rad/s.
     double fastest_growth = 0;   ///< The largest real part of a pole if positive, 1/s.
 };

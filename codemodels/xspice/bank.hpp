@@ -125,8 +125,10 @@ public:
             const Start start{{time, inputs},
                               instance.outputs[0].read(ckt.CKTrhsOld, instance.asked.at(inputs[0])),
                               (ckt.CKTmode & MODEUIC) != 0};
-            merge(wishes, again ? device_->restart(instance.state, instance.scratch, start)
-                                : device_->start(instance.state, instance.scratch, start));
+            const Wishes own = again ? device_->restart(instance.state, instance.scratch, start)
+                                     : device_->start(instance.state, instance.scratch, start);
+            merge(wishes, own);
+            warn(ckt, instance, "Warning", own.warning);
         });
     }
 

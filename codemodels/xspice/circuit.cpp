@@ -43,7 +43,12 @@ void Circuit::for_each_bank(Action action) {
 }
 
 void Circuit::mark_altered(const GENmodel* model) {
-    if (bound_) {
+    const bool ours = std::ranges::any_of(banks_, [&](const std::unique_ptr<Bank>& bank) {
+        return &bank->model().gen == model;
+    });
+    if (ours) {
+        // A failure may be mended by this change, unless there was no run to resume.
+        failed_ = failed_ && job_ == nullptr;
         altered_.insert(model);
     }
 }
@@ -130,9 +135,6 @@ void Circuit::enter_job() {
 }
 
 int Circuit::load() noexcept {
-    if (!altered_.empty() && !banks_.empty()) {
-        failed_ = false;
-    }
     return guarded([this] {
         if (job_ != ckt_.CKTcurJob || job_ == nullptr) {
             enter_job();
@@ -178,6 +180,7 @@ void Circuit::load_bias() {
         iteration_ = std::max(iteration_, 1);  // Its steps are all one search.
     } else if (iteration_ == 0 || continuation != continuation_) {
         relaxation_.restart();
+        iteration_ = std::min(iteration_, 1);
     }
     continuation_ = continuation;
 

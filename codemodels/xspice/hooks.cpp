@@ -1,9 +1,11 @@
 // The entries that we replace in each device's function table, and the circuits that they serve.
 
 #include <algorithm>
+#include <array>
 #include <memory>
 #include <new>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "xspice/circuit.hpp"
@@ -11,8 +13,10 @@
 namespace edgewise::xspice {
 namespace {
 
+constexpr std::size_t most_device_types = 32;
+
 struct Registry {
-    std::vector<SPICEdev*> tables;
+    std::array<SPICEdev*, most_device_types> tables{};
     bool shared_host = false;
     std::vector<std::unique_ptr<Circuit>> circuits;
 };
@@ -46,18 +50,7 @@ void forget_circuit_led_by(const GENmodel* model) {
                   [&](const std::unique_ptr<Circuit>& each) { return each->is_led_by(model); });
 }
 
-/// A model does not point to its type's table, but its pins' names do.
-SPICEdev* table_of(const GENmodel& model) {
-    const auto* instance = reinterpret_cast<const MIFinstance*>(model.GENinstances);
-    for (SPICEdev* table : registry().tables) {
-        if (instance != nullptr && instance->conn[0]->name == table->DEVpublic.conn[0].name) {
-            return table;
-        }
-    }
-    return nullptr;
-}
-
-int setup(SMPmatrix* matrix, GENmodel* models, CKTcircuit* ckt, int* states) {
+int setup(SPICEdev* table, SMPmatrix* matrix, GENmodel* models, CKTcircuit* ckt, int* states) {
     if (states != &ckt->CKTnumStates) {
         static_cast<void>(std::fputs(
             "Error: edgewise: this ngspice was configured with other options (such as PREDICTOR) "
@@ -69,11 +62,7 @@ int setup(SMPmatrix* matrix, GENmodel* models, CKTcircuit* ckt, int* states) {
         return error;
     }
     try {
-        const DeviceType type{table_of(*models), reinterpret_cast<MIFmodel*>(models),
-                              registry().shared_host};
-        if (type.table == nullptr) {
-            return E_PANIC;
-        }
+        const DeviceType type{table, reinterpret_cast<MIFmodel*>(models), registry().shared_host};
         if (Circuit* circuit = find(ckt)) {
             circuit->add(type);
         } else {
@@ -83,6 +72,16 @@ int setup(SMPmatrix* matrix, GENmodel* models, CKTcircuit* ckt, int* states) {
         return E_NOMEM;
     }
     return OK;
+}
+
+/// Nothing leads from a model to its type's table, so each type gets a function that knows it.
+template <std::size_t... Slots>
+auto setup_for_slot(std::size_t slot, std::index_sequence<Slots...> /*all*/) {
+    constexpr std::array functions{
+        +[](SMPmatrix* matrix, GENmodel* models, CKTcircuit* ckt, int* states) {
+            return setup(registry().tables[Slots], matrix, models, ckt, states);
+        }...};
+    return functions[slot];
 }
 
 /// After a failed set-up, such as with a misspelt %vnam source, MIFunsetup would remove equations
@@ -117,7 +116,9 @@ int unsetup(GENmodel* models, CKTcircuit* ckt) {
 int set_parameter(int index, IFvalue* value, GENmodel* model) {
     try {
         for (const std::unique_ptr<Circuit>& circuit : registry().circuits) {
-            circuit->mark_altered(model);
+            if (model->GENinstances != nullptr) {  // Otherwise its card is only being read.
+                circuit->mark_altered(model);
+            }
         }
     } catch (const std::bad_alloc&) {
         return E_NOMEM;
@@ -125,7 +126,7 @@ int set_parameter(int index, IFvalue* value, GENmodel* model) {
     return MIFmParam(index, value, model);
 }
 
-/// Before the first set-up a defaulted parameter has no value, and MIFmAsk would crash on it.
+/// Before the first set-up a defaulted parameter has no value yet, and MIFmAsk would crash on it.
 int ask_parameter(CKTcircuit* ckt, GENmodel* model, int index, IFvalue* value) {
     const auto& card = *reinterpret_cast<MIFmodel*>(model);
     if (index < 0 || index >= card.num_param || card.param[index]->element == nullptr) {
@@ -144,18 +145,16 @@ int delete_model(GENmodel* model) {
 
 extern "C" void xspice_customise_device(SPICEdev* device, bool shared_host) {
     using namespace edgewise::xspice;
-    try {
-        if (std::ranges::count(registry().tables, device) == 0) {
-            registry().tables.push_back(device);
-        }
-        relax_parameter_table(*device);
-    } catch (const std::bad_alloc&) {
-        // setup() then finds no table, and fails.
-        registry().tables.clear();
-    }
+    // The same table comes again when an application has reloaded libngspice.
+    auto& tables = registry().tables;
+    const auto slot = std::ranges::find_if(
+        tables, [&](const SPICEdev* table) { return table == nullptr || table == device; });
+    *slot = device;
     registry().shared_host = shared_host;
+    relax_parameter_table(*device);
 
-    device->DEVsetup = setup;
+    device->DEVsetup = setup_for_slot(static_cast<std::size_t>(slot - tables.begin()),
+                                      std::make_index_sequence<most_device_types>());
     device->DEVunsetup = unsetup;
     device->DEVmodParam = set_parameter;
     device->DEVmodAsk = ask_parameter;

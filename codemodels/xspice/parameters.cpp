@@ -1,6 +1,5 @@
 #include "xspice/parameters.hpp"
 
-#include <set>
 #include <span>
 
 #include "devices/errors.hpp"
@@ -8,10 +7,8 @@
 namespace edgewise::xspice {
 namespace {
 
-std::set<const Mif_Param_Info_t*>& limited_parameters() {
-    static std::set<const Mif_Param_Info_t*> parameters;
-    return parameters;
-}
+/// Kept in `lower_bound`, the least length of an array, which nothing reads once `is_array` is off.
+constexpr int lower_limit_is_ours = -1;
 
 std::span<const Mif_Value_t> elements(Mif_Boolean_t is_null, int size, const void* first) {
     return {static_cast<const Mif_Value_t*>(first),
@@ -36,7 +33,7 @@ void relax_parameter_table(SPICEdev& device) {
         // Later releases would clamp a value to its limit.
         if (info.has_lower_limit == MIF_TRUE) {
             info.has_lower_limit = MIF_FALSE;
-            limited_parameters().insert(&info);
+            info.lower_bound = lower_limit_is_ours;
         }
     }
 }
@@ -47,7 +44,13 @@ void check_parameters(const SPICEdev& device, const MIFmodel& model) {
         const Mif_Param_Data_t& data = *model.param[i];
         for (const Mif_Value_t& value : elements(data.is_null, data.size, data.element)) {
             if (info.type == MIF_REAL) {
-                check_number(info, value.rvalue, limited_parameters().contains(&info));
+                check_number(info, value.rvalue, info.lower_bound == lower_limit_is_ours);
+                // Sums and products of levels, thresholds and times must stay finite. Coefficients
+                // and a filter's gain may well be larger.
+                const bool scales = (device.DEVpublic.modelParms[i].dataType & IF_VECTOR) != 0 ||
+                                    std::string_view(info.name) == "gain";
+                require(scales || std::abs(value.rvalue) <= 1e100, info.name, value.rvalue,
+                        "between -1e100 and 1e100");
             } else if (info.type == MIF_COMPLEX) {
                 check_number(info, value.cvalue.real, false);
                 check_number(info, value.cvalue.imag, false);

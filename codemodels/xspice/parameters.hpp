@@ -16,8 +16,10 @@ void relax_parameter_table(SPICEdev& device);
 void check_parameters(const SPICEdev& device, const MIFmodel& model);
 
 /// For a parameter whose absence has a meaning. Its default in the .ifs file is only a placeholder.
+/// A subcircuit cannot leave a parameter out, so the value 1e38 counts as absent too.
 [[nodiscard]] inline std::optional<double> if_given(Mif_Boolean_t is_null, double value) {
-    return is_null == MIF_TRUE ? std::nullopt : std::optional(value);
+    const bool absent = is_null == MIF_TRUE || std::abs(value / 1e38 - 1) < 1e-6;
+    return absent ? std::nullopt : std::optional(value);
 }
 
 /// A vector parameter from its first element, which leads ngspice's array; empty if it was omitted.

@@ -1,0 +1,191 @@
+#include "session.hpp"
+
+#include <gtest/gtest.h>
+#include <malloc.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <cstdlib>
+#include <new>
+#include <numbers>
+
+namespace {
+/// ngspice is C, so all that comes from operator new is the pack's, or the test's own.
+std::atomic<std::ptrdiff_t> live_bytes{0};
+}  // namespace
+
+[[gnu::noinline]] void* operator new(std::size_t size) {
+    void* memory = std::malloc(size);
+    if (memory == nullptr) {
+        throw std::bad_alloc();
+    }
+    live_bytes += static_cast<std::ptrdiff_t>(malloc_usable_size(memory));
+    return memory;
+}
+
+[[gnu::noinline]] void operator delete(void* memory) noexcept {
+    live_bytes -= static_cast<std::ptrdiff_t>(malloc_usable_size(memory));
+    std::free(memory);
+}
+
+[[gnu::noinline]] void operator delete(void* memory, std::size_t /*size*/) noexcept {
+    operator delete(memory);
+}
+
+namespace {
+
+constexpr double omega = 2 * std::numbers::pi * 1.03e3;
+
+/// Every model, and two outputs with closed forms.
+constexpr const char* circuit = R"(
+v1 in 0 sin(0 1 1.03k)
+v2 ref 0 0.25
+v3 one 0 1
+a1 in ref out cmp
+a2 one filtered lag
+a3 in 0 y band
+a4 in null z loop
+a5 in w null smooth
+r1 out load 1k
+c1 load 0 10n
+.model cmp comparator(ttol=1p)
+.model lag laplace(den=[1 5m] history=0 delay=0.1m)
+.model band hyst_comparator(delay=1m)
+.model loop loop_hyst
+.model smooth tanh_hyst(gain=0.3)
+.tran 20u 20m)";
+
+class SharedLibrary : public testing::Test {
+protected:
+    void TearDown() override {
+        EXPECT_FALSE(session.asked_to_exit());
+        Session::command("remcirc");
+        Session::command("destroy all");
+    }
+
+    /// The comparator's edges and the filter's rise, against their formulas.
+    static void expect_exact(double high = 1) {
+        const std::vector<double> time = Session::vector("time");
+        const std::vector<double> output = Session::vector("out");
+        const std::vector<double> filtered = Session::vector("filtered");
+        ASSERT_GT(time.size(), 1000U);
+        EXPECT_NEAR(time.back(), 20e-3, 1e-15);
+        int edges = 0;
+        for (std::size_t i = 1; i < time.size(); ++i) {
+            ASSERT_GT(time[i], time[i - 1]);
+            ASSERT_NEAR(filtered[i], 1 - std::exp(-time[i] / 5e-3), 1e-12);
+            if ((output[i] > 0) != (output[i - 1] > 0)) {
+                ++edges;
+                EXPECT_NEAR(std::sin(omega * time[i]), 0.25, omega * 1e-12);
+            }
+        }
+        EXPECT_EQ(edges, 42);
+        EXPECT_EQ(*std::max_element(output.begin(), output.end()), high);
+    }
+
+    Session& session = Session::get();
+};
+
+TEST_F(SharedLibrary, RunsInTheForeground) {
+    session.load(circuit);
+    Session::command("run");
+    expect_exact();
+}
+
+TEST_F(SharedLibrary, RunsInTheBackground) {
+    session.load(circuit);
+    session.start("bg_run");
+    session.wait_until_finished();
+    expect_exact();
+}
+
+TEST_F(SharedLibrary, HaltAndResumeChangeNothing) {
+    session.load(circuit);
+    Session::command("run");
+    const std::vector<double> uninterrupted = Session::vector("load");
+
+    session.start("bg_run", 300);
+    session.halt();
+    EXPECT_LT(Session::vector("time").back(), 20e-3);
+    session.start("bg_resume", 200);
+    session.halt();
+    session.start("bg_resume");
+    session.wait_until_finished();
+    expect_exact();
+    EXPECT_EQ(Session::vector("load"), uninterrupted);
+}
+
+TEST_F(SharedLibrary, AltermodTakesEffectAndResetUndoesIt) {
+    session.load(circuit);
+    Session::command("run");
+    Session::command("altermod cmp out_high=3");
+    Session::command("run");
+    expect_exact(3);
+    Session::command("reset");
+    Session::command("run");
+    expect_exact(1);
+}
+
+TEST_F(SharedLibrary, AltermodWhileHaltedTakesEffectOnResuming) {
+    session.load(circuit);
+    session.start("bg_run", 300);
+    session.halt();
+    Session::command("altermod cmp out_high=3");
+    session.start("bg_resume");
+    session.wait_until_finished();
+    expect_exact(3);
+}
+
+TEST_F(SharedLibrary, ABadCardIsReportedToTheApplicationAndAGoodOneThenRuns) {
+    session.load("v1 in 0 1\na1 in 0 out bad\n.model bad hyst_comparator(h=-1)\n.tran 1u 1m");
+    Session::command("run");
+    EXPECT_NE(session.take_output().find("model bad (hyst_comparator): h = -1 is not allowed"),
+              std::string::npos);
+    session.load(circuit);
+    Session::command("run");
+    expect_exact();
+    Session::command("remcirc");
+}
+
+TEST_F(SharedLibrary, ABadAltermodWhileHaltedStopsTheRunAndNotTheApplication) {
+    session.load(circuit);
+    session.start("bg_run", 300);
+    session.halt();
+    Session::command("altermod cmp delay=-1");
+    Session::command("resume");
+    EXPECT_NE(session.take_output().find("delay = -1 is not allowed"), std::string::npos);
+    Session::command("altermod cmp delay=0");
+    Session::command("run");
+    expect_exact();
+}
+
+TEST_F(SharedLibrary, AWarningReachesTheApplication) {
+    session.load("v1 in 0 0.3\na1 in out out cmp\n.model cmp comparator\n.tran 1u 100u");
+    Session::command("run");
+    EXPECT_NE(session.take_output().find("Warning: edgewise: a1 chatters"), std::string::npos);
+}
+
+TEST_F(SharedLibrary, OurMemoryDoesNotGrowInAThousandCycles) {
+    const auto cycle = [this] {
+        session.load(circuit);
+        Session::command("tran 20u 0.3m");
+        const std::ptrdiff_t loaded = live_bytes;
+        Session::command("remcirc");
+        Session::command("destroy all");
+        const std::ptrdiff_t freed = loaded - live_bytes;
+        session.take_output();
+        return freed;
+    };
+    EXPECT_GT(cycle(), 1000) << "the count does not see the pack's memory";
+    const std::ptrdiff_t before = live_bytes;
+    for (int count = 0; count < 1000; ++count) {
+        cycle();
+    }
+    EXPECT_EQ(live_bytes, before);
+    session.load(circuit);
+    Session::command("run");
+    expect_exact();
+}
+
+}  // namespace

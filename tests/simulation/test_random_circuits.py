@@ -1,0 +1,141 @@
+"""Seeded random circuits and cards: each finishes or is refused clearly. No crash, hang or NaN."""
+
+import os
+import random
+import re
+
+import numpy as np
+import pytest
+
+from simulation.harness import run
+
+COUNT = int(os.environ.get("EDGEWISE_RANDOM_CIRCUITS", 500))
+EXTREMES = [0, -0.0, 1e-300, -1e-300, 1e-30, 1e30, -1e30, 1e99, 1e300, -1e300, "1e999"]
+
+
+class Designer:
+    """A third of the circuits get extreme values; the others are odd, but plausible."""
+
+    def __init__(self, seed):
+        self.random = random.Random(seed)
+        self.extreme = seed % 3 == 0
+        self.stop = 10 ** self.random.uniform(-9, 3)
+        self.nodes = ["0", "s0", "s1"]
+
+    def chance(self, share):
+        return self.random.random() < share
+
+    def number(self, lowest, highest, scale=1.0, signed=False):
+        if self.extreme and self.chance(0.12):
+            return self.random.choice(EXTREMES)
+        sign = self.random.choice([-1, 1]) if signed else 1
+        return sign * scale * 10 ** self.random.uniform(lowest, highest)
+
+    def level(self):
+        return 0 if self.chance(0.15) else self.number(-2, 1.5, signed=True)
+
+    def time(self, lowest=-7, highest=-1):
+        return self.number(lowest, highest, self.stop)
+
+    def word(self, *choices):
+        return '"' + self.random.choice(choices) + '"'
+
+    def some(self, **values):
+        return " ".join(f"{name}={value}" for name, value in values.items() if self.chance(0.4))
+
+    def edge(self):
+        return self.some(delay=self.time(), t_rise=self.time(), t_fall=self.time())
+
+    def roots(self, count):
+        found = []
+        while len(found) < count:
+            real = self.number(0, 4, (1e-3 if self.chance(0.05) else -1) / self.stop)
+            if self.chance(0.4):
+                imaginary = 10 ** self.random.uniform(0, 3) / self.stop
+                found += [f"<{real} {imaginary}>", f"<{real} {-imaginary}>"]
+            else:
+                found += [f"<{0 if self.chance(0.1) else real} 0>"]
+        return "[" + " ".join(found) + "]"
+
+    def coefficients(self, order):
+        unit = self.stop * 10 ** self.random.uniform(-3, -1)
+        return "[" + " ".join(str(self.number(0, 0.5, unit**k)) for k in range(order + 1)) + "]"
+
+    def laplace(self):
+        order = self.random.randint(0, 4)
+        if self.chance(0.5):
+            function = f"poles={self.roots(order + 1)} gain={(30 / self.stop) ** (order + 1)}"
+        else:
+            function = f"den={self.coefficients(order)} " + self.some(
+                num=self.coefficients(self.random.randint(0, order + 2)), gain=self.level())
+        return function + " " + self.some(
+            delay=self.time(-4), method=self.word("exact", "trapezoidal"),
+            interp=self.word("ramped", "ramped", "stepped"), dt=self.time(-3), history=self.level(),
+            history_derivs=f"[{self.number(-1, 1, 1 / self.stop)}]",
+            settle="true" if self.chance(0.2) else "false")
+
+    def card(self, model):
+        low, high = sorted(self.random.uniform(-1, 1) for _ in range(2))
+        if model == "comparator":
+            return self.edge() + " " + self.some(
+                out_low=self.level(), out_high=self.level(), history=self.level(),
+                interp=self.word("stepped", "ramped"), ttol=self.time(-12, -3))
+        if model == "hyst_comparator":
+            return self.edge() + " " + self.some(
+                g_low=self.level(), g_high=self.level(), h=self.number(-2, 0.5), start_high="true",
+                delta_tmin=self.time(-12, -3), delta_tnrml=self.time(-3.5), eps1=self.number(-9, 0))
+        if model == "loop_hyst":
+            return f"vmin={low} vmax={high} " + self.some(voutmin=self.level(), voutmax=self.level())
+        if model == "tanh_hyst":
+            return self.some(vdown=low, vup=high, voutmin=self.level(), voutmax=self.level(),
+                             gain=self.number(-6, 1), as_published="true")
+        return self.laplace()
+
+    def input_port(self, name):
+        """The pin, and the parts that it needs."""
+        node, other = self.random.choice(self.nodes), self.random.choice(self.nodes)
+        feed = f"r{name} {node} {name} 1k"
+        return self.random.choice([
+            (node, ""), (node, ""), (node, ""), (f"%vd({node} {other})", ""), ("null", ""),
+            (f"%i({name})", feed), (f"%id({name} {other})", feed),
+            (f"%vnam(v{name})", f"{feed}\nv{name} {name} 0 0")])
+
+    def device(self, k):
+        model = self.random.choice(["comparator", "hyst_comparator", "loop_hyst", "tanh_hyst",
+                                    "laplace", "laplace"])
+        inputs = [self.input_port(f"p{k}_{i}")
+                  for i in range(1 if model in ("laplace", "tanh_hyst") else 2)]
+        output = self.random.choice([f"o{k}", f"o{k}", f"%vd(o{k} s0)", f"%i(o{k})", f"%id(0 o{k})"])
+        pins = [pin for pin, _ in inputs] + [output] + ["null"] * (model == "tanh_hyst")
+        load = self.random.choice(["", "", f"cl{k} o{k} 0 {self.stop * 1e-6}",
+                                   f"rd{k} o{k} d{k} 1k\nd{k} d{k} 0 diode"])
+        return [f"a{k} {' '.join(pins)} m{k}", f".model m{k} {model}({self.card(model)})",
+                *[parts for _, parts in inputs], f"ro{k} o{k} 0 10", load,
+                f"rf{k} o{k} f{k} 1k\ncf{k} f{k} 0 {self.stop * 10 ** self.random.uniform(-6, -4)}"]
+
+    def deck(self):
+        count, stop = self.random.randint(1, 4), self.stop
+        self.nodes += [f"{kind}{k}" for k in range(count) for kind in "of"]
+        lines = [f"vs0 s0 0 dc 0.3 ac 1 sin(0 {self.random.uniform(0.1, 5)} {3.3 / stop})",
+                 f"vs1 s1 0 pulse(-1 1 {stop / 9} {stop / 1e4} {stop / 30} {stop / 8} {stop / 3})",
+                 ".model diode d"]
+        for k in range(count):
+            lines += self.device(k)
+        transient = f".tran {stop / 100} {stop}"
+        lines += [self.random.choice([transient] * 4 + [f"{transient} uic"] * 2
+                                     + [".op", ".dc vs0 -2 2 0.1", f".ac dec 3 {1 / stop} {1e6 / stop}"]),
+                  self.random.choice(["", ".options method=gear"])]
+        return "\n".join(lines)
+
+
+@pytest.mark.parametrize("seed", range(COUNT))
+def test_a_random_circuit_finishes_or_is_refused_clearly(seed):
+    deck = Designer(seed).deck()
+    result = run(deck)
+    report = f"{deck}\n{result.log[-1500:]}"
+    for plot in result.plots:
+        assert all(np.isfinite(vector.values).all() for vector in plot.signals), report
+    if result.code != 0 or "aborted" in result.log:
+        assert re.search(r"(?m)^Error: edgewise: ", result.log), report
+    else:
+        assert result.plots, report

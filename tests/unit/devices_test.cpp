@@ -1,0 +1,185 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <cstdlib>
+#include <new>
+
+#include "devices/comparator.hpp"
+#include "devices/errors.hpp"
+#include "devices/hyst_comparator.hpp"
+#include "devices/laplace.hpp"
+#include "devices/tanh_hyst.hpp"
+
+namespace {
+int allocations = 0;
+}  // namespace
+
+// Counts C++ allocations. The pair is kept out of line, so that the compiler sees them match.
+[[gnu::noinline]] void* operator new(std::size_t size) {
+    ++allocations;
+    if (void* memory = std::malloc(size)) {
+        return memory;
+    }
+    throw std::bad_alloc();
+}
+
+[[gnu::noinline]] void operator delete(void* memory) noexcept {
+    std::free(memory);
+}
+
+[[gnu::noinline]] void operator delete(void* memory, std::size_t /*size*/) noexcept {
+    std::free(memory);
+}
+
+namespace edgewise {
+namespace {
+
+constexpr Run run{.print_step = 1,
+                  .max_step = 1,
+                  .stop_time = 100,
+                  .reltol = 1e-3,
+                  .vntol = 1e-6,
+                  .abstol = 1e-12};
+
+/// One instance, driven by hand.
+template <typename Device>
+struct Bench {
+    Device device;
+    typename Device::State state = device.initial_state({});
+    typename Device::Scratch scratch{};
+
+    Bench(const typename Device::Parameters& parameters, double input) : device(parameters) {
+        device.prepare(run);
+        Relaxation relaxation;
+        double output = 0;
+        for (Iteration iteration{0, &relaxation}; iteration.index < 3; ++iteration.index) {
+            output = device.bias(state, scratch, {input, 0}, true, false, iteration)[0].at(input);
+        }
+        device.start(state, scratch, {{0, {input, 0}}, output});
+    }
+
+    Affine attempt(double time, double input) {
+        Iteration iteration;
+        static_cast<void>(device.step(state, scratch, {time, {input, 0}}, iteration));
+        ++iteration.index;
+        return device.step(state, scratch, {time, {input, 0}}, iteration)[0];
+    }
+
+    double review(double time, double input) {
+        attempt(time, input);
+        return device.review(state, scratch, {time, {input, 0}});
+    }
+
+    Wishes accept(double time, double input) {
+        attempt(time, input);
+        return device.accept(state, scratch, {time, {input, 0}});
+    }
+};
+
+const HystComparator::Parameters band{.g_high = 1, .g_low = 0, .h = 1, .delta_tmin = 1e-3};
+
+Laplace::Parameters filter(std::vector<double> denominator) {
+    return {.den = std::move(denominator),
+            .order = "ascending",
+            .gain = 1,
+            .method = "exact",
+            .interp = "ramped"};
+}
+
+TEST(HystComparator, ATrialPastTheThresholdIsRetriedJustShortOfItAndLeavesNoTrace) {
+    Bench<HystComparator> bench(band, 0);
+    EXPECT_NEAR(bench.review(1, 1), 0.5 - 0.2e-3, 1e-12);
+    EXPECT_EQ(bench.attempt(1, 1).offset, 0);
+    EXPECT_EQ(bench.state.level, Level::low);
+}
+
+TEST(HystComparator, AnAcceptedCrossingStartsAnEdgeWithinTheTolerance) {
+    Bench<HystComparator> bench(band, 0);
+    bench.accept(0.4998, 0.4998);
+    EXPECT_EQ(bench.review(0.5002, 0.5002), never);
+    const Wishes wishes = bench.accept(0.5002, 0.5002);
+    EXPECT_LE(wishes.longest_step, 0.5e-3);
+    EXPECT_NE(wishes.corner_step, never);
+    EXPECT_EQ(bench.attempt(0.5002 + wishes.longest_step, 0).offset, 1);
+}
+
+TEST(HystComparator, AnInstanceTakesWellUnderTwoKilobytes) {
+    EXPECT_LT(sizeof(HystComparator::State) + sizeof(HystComparator::Scratch), 512U);
+}
+
+TEST(Comparator, RefusesAnUnknownInterpolation) {
+    EXPECT_THROW(Comparator({.interp = "smooth"}), DeviceError);
+}
+
+TEST(TanhHyst, OnlyAnAcceptedPointChangesTheCurve) {
+    Bench<TanhHyst> bench({.vdown = -1, .vup = 1, .voutmin = -1, .voutmax = 1, .gain = 0.1}, 0);
+    EXPECT_LT(bench.review(1, 9), 1);
+    EXPECT_NEAR(bench.attempt(0.5, 0).at(0), -1, 1e-8);
+    bench.accept(1, 9);
+    bench.accept(2, 0.5);
+    EXPECT_NEAR(bench.attempt(3, 0).at(0), 1, 1e-8);
+}
+
+TEST(TanhHyst, GivesNewtonTheTrueDerivative) {
+    for (const bool as_published : {false, true}) {
+        Bench<TanhHyst> bench({-1, 1, -2, 3, 1.5, as_published}, 1.4);
+        const double rise =
+            bench.attempt(1, 1.5 + 1e-6).at(1.5 + 1e-6) - bench.attempt(1, 1.5).at(1.5);
+        EXPECT_NEAR(bench.attempt(1, 1.5).slope, rise / 1e-6, 1e-5);
+    }
+}
+
+TEST(Laplace, GivesNewtonTheTrueDerivativeOfTheStep) {
+    Bench<Laplace> bench(filter({1, 1}), 0);
+    // The response of 1 / (1 + s) to a ramp that reaches 1 at t = 0.5.
+    EXPECT_NEAR(bench.attempt(0.5, 0).slope, (0.5 - 1 + std::exp(-0.5)) / 0.5, 1e-15);
+}
+
+TEST(Laplace, AllocatesNothingWhileStepping) {
+    Bench<Laplace> bench(filter({1, 5, 13, 22, 26, 22, 13, 5, 1}), 0);
+    const int before = allocations;
+    for (int k = 1; k < 100; ++k) {
+        const double time = 0.01 * k * k;  // Every step has a new length.
+        static_cast<void>(bench.review(time, std::sin(time)));
+        bench.accept(time, std::sin(time));
+    }
+    EXPECT_EQ(allocations, before);
+}
+
+/// Inverters, each fed by the one that `source` names. Returns the iterations that they needed.
+int relax(std::vector<Relaxation::Seat>& seats, const std::vector<std::size_t>& source) {
+    Relaxation relaxation;
+    int iterations = 0;
+    for (bool unsettled = true; unsettled && iterations < 1000; ++iterations) {
+        unsettled = false;
+        const std::vector<Relaxation::Seat> solved = seats;
+        for (std::size_t i = 0; i < seats.size(); ++i) {
+            const bool high = solved[source[i]].level == Level::high;
+            const Level wanted = high ? Level::low : Level::high;
+            unsettled |=
+                relaxation.consider(seats[i], {{high ? 1.0 : -1.0, 0}, Level::low, wanted, wanted});
+        }
+        relaxation.finish_iteration();
+    }
+    return iterations;
+}
+
+TEST(Relaxation, ResolvesALatch) {
+    std::vector<Relaxation::Seat> seats(2);
+    EXPECT_LT(relax(seats, {1, 0}), 20);
+    EXPECT_NE(seats[0].level, seats[1].level);
+}
+
+TEST(Relaxation, EndsOnARingWithoutASolutionWithinNgspicesIterations) {
+    for (const std::size_t size : {1U, 3U, 5U, 31U}) {
+        std::vector<Relaxation::Seat> seats(size);
+        std::vector<std::size_t> source;
+        for (std::size_t i = 0; i < size; ++i) {
+            source.push_back((i + 1) % size);
+        }
+        EXPECT_LT(relax(seats, source), 90);
+    }
+}
+
+}  // namespace
+}  // namespace edgewise
