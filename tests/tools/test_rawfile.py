@@ -10,7 +10,7 @@ from edgewise import pack, rawfile
 from edgewise.errors import UserError
 
 RC = """RC
-v1 in 0 dc 1 ac 1 pulse(0 1 0 1n)
+v1 in 0 dc 1 ac 1 pwl(0 0 1n 1)
 v2 other 0 0
 r1 in out 1k
 c1 out 0 1u
