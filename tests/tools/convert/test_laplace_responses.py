@@ -37,7 +37,8 @@ FORMS = {
     "pspice, floating output": ("E1 out ref LAPLACE {V(in)} {1/(1+s*1m)}", lambda s: lag(s) + .25),
     "pspice G": ("G1 out 0 LAPLACE {V(in)} = {1/(1+s*1m)}", lambda s: -4 * lag(s)),
     "two nodes": ("E1 out 0 LAPLACE {V( in , ref )} {1/(1+s*1m)}", lambda s: .75 * lag(s)),
-    "gnd": ("E1 out gnd LAPLACE {V(in,GND)} {1/(1+s*1m)}", lag),
+    # In the PSpice mode of ngspice 46, gnd is an ordinary node inside a subcircuit.
+    "gnd": ("rgnd gnd 0 1\nE1 out 0 LAPLACE {V(in,GND)} {1/(1+s*1m)}", lag),
     "difference": ("E1 out 0 LAPLACE {V(ref) - V(in)} {1/(1+s*1m)}", lambda s: -.75 * lag(s)),
     "current": ("E1 out 0 LAPLACE {I(Vsense)} {1/(1+s*1m)}", lambda s: .5 * lag(s)),
     "current of an E source": (
