@@ -1,0 +1,93 @@
+"""edgewise.lib, and each file of lib/ alone, in the ways that users and editors load them."""
+
+import numpy as np
+import pytest
+
+from edgewise import pack
+from simulation.harness import assert_edges, simulate
+from simulation.subcircuits.netlists import (
+    FALLBACKS, SINE, SUBCIRCUITS, band_crossings, simulate_alone)
+
+# For each subcircuit: the rest of a line that switches at 0.5 V, and how late its edges may be.
+USES = {
+    "LM211": ("in ref plus minus {} minus LM211", 0.15e-6),
+    "COMP": ("in 0 {} COMP vio=0.5 gain=100", 4e-9),
+    "SCH": ("in {} SCH vmin=0.5 vmax=0.5 voutmin=-1", 0.1e-9),
+    "SCHMITT": ("in {} SCHMITT vmin={{0.25*2}} voutmin=-1", 0.1e-9),
+    "HYSTCOMP": ("in ref {} HYSTCOMP vio=0", 0.6e-9),
+    "HYSTCOMP_TANH": ("in ref {} HYSTCOMP_TANH vio=0", 0.6e-9),
+    "EW_COMPARATOR": ("in ref {} EW_COMPARATOR ramped=1", 2e-9),
+    "EW_HYST_COMPARATOR": ("in ref {} EW_HYST_COMPARATOR h=0 g_low=-1 start_high=1", 1e-12),
+    "EW_LOOP_HYST": ("in 0 {} EW_LOOP_HYST vmin=0.5 vmax=0.5", 1e-12),
+    "EW_TANH_HYST": ("in {} state EW_TANH_HYST vdown=0.5 vup=0.5 as_published=1", 10e-12),
+    "EW_LAPLACE": ("shifted {} EW_LAPLACE d1=1n trapezoidal=1", 1.1e-9),
+}
+
+
+def bench(names):
+    return f"""{SINE}
+vref ref 0 0.5
+vshift in shifted 0.5
+vplus plus 0 5
+vminus minus 0 -5
+""" + "".join(f"x{name} {USES[name][0].format('o' + name)}\nr{name} plus o{name} 20k\n"
+              for name in names)
+
+
+def assert_all_switch(result, names):
+    for name in names:
+        edges = result.edges(f"o{name}")
+        assert_edges(edges, band_crossings(0.5, 0.5, 1e-6), USES[name][1])
+        assert result[f"o{name}"][0] < 0
+
+
+def test_every_subcircuit_is_exercised_here():
+    assert USES.keys() == SUBCIRCUITS.keys()
+
+
+@pytest.mark.parametrize("mode", ["", "ps", "lt", "ki", "psa", "ltpsa", "kiltpsa", "hsa"])
+def test_one_include_serves_in_every_compatibility_mode(mode):
+    result = simulate(bench(USES), "op", "tran 2n 1u",
+                      arguments=["-D", f"ngbehavior={mode}"] if mode else [])
+    assert ("Compatibility modes selected" in result.log) == bool(mode)
+    assert not FALLBACKS.search(result.log), result.log
+    assert all(result.plots[0][f"o{name}"][0] < 0 for name in USES)
+    assert_all_switch(result, USES)
+
+
+@pytest.mark.parametrize("times", [2, 3])
+def test_including_it_again_changes_nothing(times):
+    once = simulate(bench(USES) + ".tran 2n 1u")
+    again = simulate(f'.include "{pack.library()}"\n' * (times - 1) + bench(USES) + ".tran 2n 1u")
+    assert all(np.array_equal(once[f"o{name}"], again[f"o{name}"]) for name in USES)
+
+
+def test_names_in_the_deck_do_not_reach_into_the_subcircuits():
+    names = {name for part in SUBCIRCUITS.values() for name in part.defaults}
+    names |= {"half_swing", "saturation", "lower", "upper", "form", "slew", "drive"}
+    clashes = "".join(f".param {name}=7\n" for name in sorted(names))
+    result = simulate(f"{clashes}.model block d\n.model clamp_diode npn\n{bench(USES)}.tran 2n 1u")
+    assert_all_switch(result, USES)
+
+
+def test_subcircuits_of_the_deck_may_hold_ours():
+    result = simulate(f"""{SINE}
+.subckt stage a y params: level=0 choice=0
+x1 a b SCHMITT vmin={{level}} vmax={{level}}
+x2 b y EW_LAPLACE n0=2 trapezoidal={{choice}}
+.ends
+x1 in out stage level=0.5 choice=1
+.tran 10n 1u""")
+    assert_edges(result.edges(), band_crossings(0.5, 0.5, 1e-6), 0.1e-9)
+    assert result["out"].max() == pytest.approx(10, rel=1e-4)
+
+
+@pytest.mark.parametrize("library, needs_models", [
+    ("lm211.lib", False), ("connelly_choi.lib", False), ("hystcomp.lib", True),
+    ("blocks.lib", True)])
+def test_each_file_stands_alone(tmp_path, library, needs_models):
+    names = [name for name, part in SUBCIRCUITS.items() if part.library == library]
+    loader = pack.library().read_text().partition(".endc")[0] + ".endc" if needs_models else ""
+    assert names
+    result = simulate_alone(tmp_path, library, bench(names) + ".tran 2n 1u", loader)
+    assert_all_switch(result, names)
