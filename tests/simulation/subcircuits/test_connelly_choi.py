@@ -28,7 +28,7 @@ def test_comp_has_the_delay_of_the_printed_model():
 @pytest.mark.parametrize("overdrive", [0.01, 0.1, 1])
 def test_comp_slews_in_proportion_to_the_overdrive(overdrive):
     delay = 5 / (5e9 * overdrive)
-    result = simulate(f"""vin in 0 pulse(-1 {overdrive} {delay} {delay / 1e4})
+    result = simulate(f"""vin in 0 pwl(0 -1 {delay} -1 {delay * 1.0001} {overdrive})
 {instance('COMP')}.tran {delay / 50} {4 * delay}""")
     assert result.edges() == pytest.approx([2 * delay], rel=0.005)
 

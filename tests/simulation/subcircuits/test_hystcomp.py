@@ -41,7 +41,7 @@ def test_peak_just_over_the_threshold_latches_only_the_four_state_module(name, f
 @pytest.mark.parametrize("gain", [2, 50])
 def test_gain_sharpens_the_tanh_edge(gain):
     """On a steady input the drive is 10 uA tanh(gain overdrive / 0.01)."""
-    result = simulate(f"""vin in 0 pulse(-1 0.2m 1n 0.1p)
+    result = simulate(f"""vin in 0 pwl(0 -1 1n -1 1.0001n 0.2m)
 {instance('HYSTCOMP_TANH', f'vio=0 gain={gain}')}.tran 20p 20n""")
     assert result.edges() - 1e-9 == pytest.approx([HALF_EDGE / np.tanh(gain * 0.02)], rel=0.01)
 

@@ -1,0 +1,90 @@
+"""The KiCad symbols against lib/. KiCad itself is not needed."""
+
+import re
+
+import pytest
+
+from simulation.harness import ROOT, simulate
+from simulation.subcircuits.netlists import SUBCIRCUITS, settings
+
+# What each pin of a subcircuit may look like on a symbol: its names, and its electrical type.
+ROLES = [
+    ({"inp", "vin", "in", "x1"}, {"+", "in", "~"}, {"input"}),
+    ({"inn", "vref", "ref", "x2"}, {"-"}, {"input"}),
+    ({"out", "vout", "y"}, {"out", "~"}, {"output", "open_collector"}),
+    ({"loop"}, {"loop"}, {"input"}),
+    ({"state"}, {"state"}, {"output"}),
+    ({"vplus"}, {"V+"}, {"power_in"}),
+    ({"vminus"}, {"V-"}, {"power_in"}),
+    ({"emitter"}, {"GND"}, {"passive"}),
+]
+
+
+def parse(text):
+    stack = [[]]
+    for token in re.findall(r'"[^"]*"|[()]|[^\s()]+', text):
+        if token == "(":
+            stack.append([])
+        elif token == ")":
+            stack[-2].append(stack.pop())
+        else:
+            stack[-1].append(token.strip('"'))
+    ((library,),) = stack
+    return library
+
+
+def children(node, kind):
+    return [child for child in node if isinstance(child, list) and child[0] == kind]
+
+
+def value(node, kind):
+    (child,) = children(node, kind)
+    return child[1]
+
+
+SYMBOLS = {symbol[1]: symbol for symbol in children(
+    parse((ROOT / "kicad" / "edgewise.kicad_sym").read_text()), "symbol")}
+every_symbol = pytest.mark.parametrize("name", SYMBOLS)
+
+
+def fields(name):
+    return {field[1]: field[2] for field in children(SYMBOLS[name], "property")}
+
+
+def test_every_subcircuit_has_a_symbol():
+    assert SYMBOLS.keys() == SUBCIRCUITS.keys()
+
+
+@every_symbol
+def test_fields_name_the_subcircuit_and_its_defaults(name):
+    assert fields(name).items() >= {
+        "Sim.Device": "SUBCKT", "Sim.Name": name, "Sim.Library": "${EDGEWISE_LIB}",
+        "Spice_Primitive": "X", "Spice_Model": name, "Spice_Lib_File": "${EDGEWISE_LIB}"}.items()
+    shown = settings(fields(name).get("Sim.Params", ""))
+    assert shown.items() <= SUBCIRCUITS[name].defaults.items()
+
+
+@every_symbol
+def test_pins_are_numbered_in_the_order_of_the_subcircuit(name):
+    order = SUBCIRCUITS[name].pins
+    assert fields(name)["Sim.Pins"].split() == [f"{i}={pin}" for i, pin in enumerate(order, 1)]
+    pins = [pin for unit in children(SYMBOLS[name], "symbol") for pin in children(unit, "pin")]
+    assert [int(value(pin, "number")) for pin in pins] == list(range(1, len(order) + 1))
+    for pin, node in zip(pins, order):
+        ((names, kinds),) = [role[1:] for role in ROLES if node in role[0]]
+        assert value(pin, "name") in names and pin[1] in kinds
+        for coordinate in children(pin, "at")[0][1:3]:
+            assert float(coordinate) / 2.54 == pytest.approx(round(float(coordinate) / 2.54))
+
+
+@pytest.mark.parametrize("name", [name for name in SYMBOLS if name != "LM211"])
+def test_symbol_as_placed_is_non_inverting(name):
+    """With KiCad's net names, compatibility mode and current probes."""
+    nets = ["/in"] + ["/out" if pin in ROLES[2][0] else "/state" if pin == "state" else "0"
+                      for pin in SUBCIRCUITS[name].pins[1:]]
+    result = simulate(f"""vin /in 0 pwl(0 -2 1u 2)
+XU1 {' '.join(nets)} {name} {fields(name)['Sim.Params']}
+.save all
+.probe alli
+.tran 10n 1u""", arguments=["-D", "ngbehavior=kiltpsa"])
+    assert result["/out"][0] <= 0 < result["/out"][-1]
