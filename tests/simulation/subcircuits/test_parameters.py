@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from simulation.harness import simulate
-from simulation.subcircuits.netlists import FALLBACKS, SUBCIRCUITS, instance
+from simulation.harness import assert_edges, simulate
+from simulation.subcircuits.netlists import FALLBACKS, SINE, SUBCIRCUITS, band_crossings, instance
 
 UPRIGHT = {"COMP": -1, "SCH": -1, "SCHMITT": -1, "HYSTCOMP": 1, "HYSTCOMP_TANH": 1}
 every_model = pytest.mark.parametrize("name", UPRIGHT)
@@ -85,3 +85,16 @@ def test_reference_moves_the_threshold_and_takes_the_input_current(name):
     plots = operating_points(f"vref ref 0 100\nx1 in ref out {name} vio=0.25", [100.24, 100.26])
     assert [plot["out"][0] for plot in plots] == pytest.approx([-5, 5], abs=1e-4)
     assert plots[1]["i(vref)"][0] == pytest.approx(0.26e-6)
+
+
+@every_model
+@pytest.mark.parametrize("setting, mode", [
+    (".temp -55", ""), (".temp 150", ""), (".temp 150", "kiltpsa"), (".options tnom=25", ""),
+    (".options rshunt=1g gmin=1n", ""), (".options method=gear reltol=1e-2", "")])
+def test_temperature_and_options_leave_edges_and_levels_alone(name, setting, mode):
+    circuit = f"{SINE}\n{instance(name, 'vio=0.5 gain=100' if name == 'COMP' else '')}"
+    result = simulate(f"{circuit}{setting}\n.tran 1n 1u",
+                      arguments=["-D", f"ngbehavior={mode}"] if mode else [])
+    delay = {"COMP": 2.87e-9, "SCH": 0, "SCHMITT": 0}.get(name, 0.5e-9)
+    assert_edges(result.edges(), band_crossings(0.5, 0.5, 1e-6) + delay, 0.2e-9)
+    assert (result["out"].min(), result["out"].max()) == pytest.approx((-5, 5), abs=1e-4)
