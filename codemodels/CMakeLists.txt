@@ -30,6 +30,7 @@ xspice_add_library(edgewise_models CXX IFS ${interfaces} MOD ${bindings} SOURCES
     xspice/messages.cpp
     xspice/parameters.cpp
     xspice/step_control.cpp
+    xspice/step_floor.cpp
     xspice/wiring.cpp)
 target_link_libraries(edgewise_models PRIVATE edgewise_core)
 # The target cannot be called edgewise: that is the command in the build directory.

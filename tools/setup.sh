@@ -8,13 +8,13 @@ build=$root/build
 
 packages=(
     ngspice libngspice0-dev
-    g++ cmake ninja-build flex bison dpkg-dev file libeigen3-dev libgtest-dev
-    python3 python3-numpy python3-matplotlib python3-lark python3-sympy
+    g++ cmake ninja-build flex bison dpkg-dev file git libeigen3-dev libgtest-dev
+    python3 python3-numpy python3-matplotlib python3-pil python3-lark python3-sympy
     python3-scipy python3-mpmath python3-pytest python3-pytest-xdist python3-hypothesis
 )
 case ${1:-} in
     "") ;;
-    --lint) packages+=(git clang-format clang-tidy flake8 mypy shellcheck) ;;
+    --lint) packages+=(clang-format clang-tidy flake8 mypy shellcheck) ;;
     *) echo "usage: tools/setup.sh [--lint]" >&2; exit 2 ;;
 esac
 

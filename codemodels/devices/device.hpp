@@ -60,12 +60,18 @@ struct Wishes {
     /// Finite if the output has a corner here: the length of the step that may follow without error
     /// control, while the circuit's history is of no use.
     double corner_step = never;
-    /// The longest step if anything in the circuit has a corner here.
-    double step_after_corner = never;
+    /// Likewise, but it counts only if anything else in the circuit has a corner here.
+    double inherited_corner_step = never;
     /// Shown once an analysis for each instance.
     const char* warning = nullptr;
 
     void limit(double step) { longest_step = std::min(longest_step, step); }
+
+    void merge(const Wishes& other) {
+        limit(other.longest_step);
+        corner_step = std::min(corner_step, other.corner_step);
+        inherited_corner_step = std::min(inherited_corner_step, other.inherited_corner_step);
+    }
 };
 
 }  // namespace edgewise

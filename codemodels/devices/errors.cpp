@@ -38,8 +38,14 @@ void require(bool holds, std::string_view parameter, double value, std::string_v
 
 bool is_second_choice(std::string_view parameter, std::string_view value, std::string_view first,
                       std::string_view second) {
+    // A subcircuit's parameter can only be a number.
+    double number = -1;
+    std::from_chars(value.data(), value.data() + value.size(), number);
+    if (number == 0 || number == 1) {
+        return number == 1;
+    }
     if (value != first && value != second) {
-        refuse(parameter, quoted(value), quoted(first) + " or " + quoted(second));
+        refuse(parameter, quoted(value), quoted(first).append(" or ").append(quoted(second)));
     }
     return value == second;
 }

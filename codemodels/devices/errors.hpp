@@ -22,7 +22,7 @@ public:
 
 void require(bool holds, std::string_view parameter, double value, std::string_view allowed);
 
-/// Whether a text parameter has the second of its two allowed values.
+/// Whether a text parameter has the second of its two allowed values. 0 and 1 stand for them too.
 [[nodiscard]] bool is_second_choice(std::string_view parameter, std::string_view value,
                                     std::string_view first, std::string_view second);
 

@@ -18,6 +18,13 @@ constexpr double largest_output = 1e100;
 /// From here on, rounding may pass 1e-7 of the peak gain.
 constexpr double most_cancellation = 1e9;
 
+void check_bounded(double output, double time) {
+    if (!(std::abs(output) < largest_output)) {
+        throw DeviceError("the output has grown past 1e100 at t = " + format_number(time) +
+                          ": the block or the loop around it is unstable");
+    }
+}
+
 Method method_of(const Laplace::Parameters& parameters) {
     return is_second_choice("method", parameters.method, "exact", "trapezoidal")
                ? Method::trapezoidal
@@ -39,8 +46,12 @@ Laplace::Laplace(const Parameters& parameters)
     if (!(std::abs(function_.low_frequency_gain()) < largest_output)) {
         throw DeviceError("the gain at low frequencies must stay below 1e100");
     }
-    if (parameters.history || !history_.empty()) {
+    // Zeros are the derivatives' default, and ask for nothing.
+    if (parameters.history ||
+        std::ranges::any_of(history_, [](double value) { return value != 0; })) {
         history_.insert(history_.begin(), parameters.history.value_or(0));
+    } else {
+        history_.clear();
     }
 }
 
@@ -48,6 +59,10 @@ void Laplace::prepare(const Run& run) {
     run_ = run;
     slack_ = run.resolution() / 16;
     edge_length_ = run.default_tolerance() / 2;
+    if (system_.fastest_growth * run.resolution() > 1) {
+        throw DeviceError("a pole at " + format_number(system_.fastest_growth) +
+                          " rad/s is unstable, and faster than any step of this run");
+    }
     if (stepped_) {
         sample_time_ = given_sample_time_.value_or(run.print_step);
         require_finite_run("dt", sample_time_, run);
@@ -109,9 +124,8 @@ Wishes Laplace::start(State& state, Scratch& scratch, const Start& start) const 
         Wishes wishes =
             begin(state, scratch, origin, history_.empty() ? 0 : history_.front(), history_, false);
         if (start.sample.time > 0) {
-            const char* warning = wishes.warning;
-            wishes = accept(state, scratch, start.sample);
-            wishes.warning = warning;
+            wishes.longest_step = never;
+            wishes.merge(accept(state, scratch, start.sample));
         }
         return wishes;
     }
@@ -164,23 +178,26 @@ double Laplace::step_length(const State& accepted, double time) const {
 }
 
 void Laplace::prepare_trial(const State& accepted, Scratch& scratch, const Sample& now) const {
-    if (scratch.time == now.time) {
-        return;
+    if (scratch.time != now.time) {
+        scratch.time = now.time;
+        scratch.deviation = 0;
+        scratch.input = delay_ > 0 ? accepted.line.at(now.time) : Affine{0, 1};
+        scratch.input.offset -= accepted.base_input;
+        const Step& step = stepper_.step(step_length(accepted, now.time));
+        const Affine response = step.output(accepted.states, accepted.input) +
+                                Affine{accepted.base_output, system_.direct[0]};
+        scratch.output = scratch.smooth = response.of(scratch.input);
+        check_bounded(scratch.smooth.offset, now.time);
     }
-    scratch.time = now.time;
-    scratch.deviation = 0;
-    scratch.input = delay_ > 0 ? accepted.line.at(now.time) : Affine{0, 1};
-    scratch.input.offset -= accepted.base_input;
-
-    const Step& step = stepper_.step(step_length(accepted, now.time));
-    Affine response = step.output(accepted.states, accepted.input) +
-                      Affine{accepted.base_output, system_.direct[0]};
-    scratch.output = scratch.smooth = response.of(scratch.input);
     if (system_.differentiates()) {
-        const auto [first, second] = accepted.difference.at(
-            stepped_ ? next_sample(accepted) : now.time, stepped_ || now.after_corner);
-        response = response + system_.direct[1] * first + system_.direct[2] * second;
-        scratch.output = response.of(scratch.input);
+        const double time = stepped_ ? next_sample(accepted) : now.time;
+        auto [first, second] = accepted.difference.at(time, stepped_ || now.after_corner);
+        if (const std::optional<double> quiet = accepted.difference.quiet_second(
+                time, scratch.input.at(now.inputs[0]), accepted.base_input)) {
+            second = {*quiet};
+        }
+        scratch.output = scratch.smooth +
+                         (system_.direct[1] * first + system_.direct[2] * second).of(scratch.input);
     }
 }
 
@@ -213,10 +230,7 @@ void Laplace::advance(State& state, Scratch& scratch, const Sample& now) const {
     const double input = scratch.input.at(now.inputs[0]);
     stepper_.advance(stepper_.step(step_length(state, now.time)), state.states, state.input, input);
     state.output = scratch.output.at(now.inputs[0]);
-    if (!(std::abs(state.output) < largest_output)) {
-        throw DeviceError("the output has grown past 1e100 at t = " + format_number(now.time) +
-                          ": the block or the loop around it is unstable");
-    }
+    check_bounded(state.output, now.time);
     state.time = stepped_ ? next_sample(state) : now.time;
     state.input = input;
     if (system_.differentiates()) {
@@ -235,7 +249,14 @@ Wishes Laplace::accept(State& state, Scratch& scratch, const Sample& now) const 
         }
     } else {
         const double length = now.time - state.time;
+        const double before = state.output;
         advance(state, scratch, now);
+        // A second derivative answers a corner with a spike of one point, whose end is a jump too.
+        const bool spike =
+            system_.direct[2] != 0 && now.after_corner && state.spikes < 3 &&
+            std::abs(state.output - before) > run_.reltol * std::abs(before) + run_.vntol;
+        state.spikes = spike ? state.spikes + 1 : 0;
+        wishes.corner_step = spike ? edge_length_ : never;
         state.ringing.accept(now.time, length, scratch.deviation, scratch.smooth.at(now.inputs[0]),
                              system_.fastest_growth, wishes);
     }
@@ -255,12 +276,10 @@ void Laplace::plan(const State& state, double time, Wishes& wishes) const {
     }
     if (delay_ > 0) {
         wishes.limit(state.line.longest_step(time));
-        // Only the next point tells whether the input has a corner here, and it must come in time.
-        wishes.step_after_corner = std::max(delay_, edge_length_);
     }
-    if (system_.differentiates()) {
-        // The output jumps where the input has a corner.
-        wishes.step_after_corner = edge_length_;
+    // Where the input has a corner a derivative jumps, and a short delay must learn of it at once.
+    if (system_.differentiates() || (delay_ > 0 && delay_ < run_.max_step)) {
+        wishes.inherited_corner_step = edge_length_;
     }
 }
 

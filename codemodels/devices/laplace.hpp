@@ -34,13 +34,14 @@ public:
         double output = 0;
         std::vector<double> states;
         std::int64_t samples = 0;  ///< Taken so far, if stepped.
+        int spikes = 0;            ///< Points in a row at which the second derivative has jumped.
 
         DelayLine line;
         BackwardDifference difference;
         RingingControl ringing;
     };
 
-    /// The trial step, worked out once for all its iterations.
+    /// The trial step. All but the derivatives is worked out once for all its iterations.
     struct Scratch {
         double time = -1;
         Affine input;   ///< Delayed, less its base.

@@ -7,7 +7,7 @@ namespace edgewise {
 LoopHyst::LoopHyst(const Parameters& parameters)
     : Switch({.low = parameters.voutmin,
               .high = parameters.voutmax,
-              .hysteresis = parameters.vmax > parameters.vmin,
+              .hysteresis = false,  // There is none unless the loop pin is wired for it.
               .tolerance = parameters.ttol}),
       lower_(parameters.vmin),
       upper_(parameters.vmax) {

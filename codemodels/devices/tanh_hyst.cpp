@@ -178,6 +178,7 @@ double TanhHyst::review(const State& accepted, Scratch& scratch, const Sample& n
     if (std::abs(progress(descending, now.inputs[0]) - progress(descending, from)) >
         most_progress_) {
         const double share = share_within(descending, from, now.inputs[0], 0.8 * most_progress_);
+        scratch.cautious = true;
         return std::max(share * step, shortest_step_);
     }
     // Between the points the input may have reached into the edge, or into the state that ends
@@ -214,6 +215,10 @@ Wishes TanhHyst::accept(State& state, Scratch& scratch, const Sample& now) const
     settle(state, scratch, now.inputs);
     state.trace.push(now, 0);
     wishes.limit(scratch.search.advance(state.trace, shortest_step_));
+
+    // After a surprise, as in a loop that is about to flip, the step grows gradually.
+    scratch.cautious = scratch.cautious && 4 * step < max_step_ && wishes.corner_step == never;
+    wishes.limit(scratch.cautious ? 4 * std::max(step, shortest_step_) : never);
 
     const double ahead = input + (input - from) / step * max_step_;
     const double share = share_within(state.descending, input, ahead, 0.85 * most_progress_);

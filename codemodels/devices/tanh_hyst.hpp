@@ -31,6 +31,7 @@ public:
         double slope = 0;  ///< its slope there,
         Affine tangent;    ///< and what Newton was given.
         bool limited = false;
+        bool cautious = false;  ///< A step was rejected, and the steps since have been short.
         CrossingSearch search;
     };
 

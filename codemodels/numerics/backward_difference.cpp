@@ -1,6 +1,8 @@
 #include "numerics/backward_difference.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace edgewise {
 
@@ -10,6 +12,19 @@ BackwardDifference::Derivatives BackwardDifference::at(double time, bool after_c
     const Affine half_curvature = (1 / (step + span_)) * (slope + Affine{-slope_});
     const bool smooth = !after_corner && !corner_pending_;
     return {smooth ? slope + step * half_curvature : slope, 2 * half_curvature};
+}
+
+std::optional<double> BackwardDifference::quiet_second(double time, double value,
+                                                       double offset) const {
+    const double step = time - time_;
+    const double rounding = 8 * std::numeric_limits<double>::epsilon() *
+                            (std::abs(value + offset) + std::abs(slope_ * time));
+    const double noise = rounding / (span_ > 0 ? std::min(step, span_) : step) / (step + span_);
+    const double half_curvature = ((value - value_) / step - slope_) / (step + span_);
+    if (std::abs(half_curvature - half_curvature_) > noise) {
+        return std::nullopt;
+    }
+    return std::abs(half_curvature_) * span_ * span_ > rounding ? 2 * half_curvature_ : 0;
 }
 
 void BackwardDifference::push(double time, double value, bool after_corner) {

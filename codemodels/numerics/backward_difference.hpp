@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "numerics/affine.hpp"
 
 namespace edgewise {
@@ -23,6 +25,12 @@ public:
 
     /// The derivatives at `time`, as functions of the value there.
     [[nodiscard]] Derivatives at(double time, bool after_corner) const;
+
+    /// The second derivative of the last smooth stretch if the one at `time` differs from it by no
+    /// more than rounding explains, as in very short steps. `offset` is the signal's distance from
+    /// the number that was rounded.
+    [[nodiscard]] std::optional<double> quiet_second(double time, double value,
+                                                     double offset) const;
 
     void push(double time, double value, bool after_corner);
 

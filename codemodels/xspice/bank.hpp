@@ -117,7 +117,7 @@ public:
         }
     }
 
-    void before_start(Wishes& wishes) override { merge(wishes, device_->before_start()); }
+    void before_start(Wishes& wishes) override { wishes.merge(device_->before_start()); }
 
     void start(CKTcircuit& ckt, double time, bool again, Wishes& wishes) override {
         for_each([&](Instance& instance) {
@@ -127,16 +127,16 @@ public:
                               (ckt.CKTmode & MODEUIC) != 0};
             const Wishes own = again ? device_->restart(instance.state, instance.scratch, start)
                                      : device_->start(instance.state, instance.scratch, start);
-            merge(wishes, own);
+            wishes.merge(own);
             warn(ckt, instance, "Warning", own.warning);
         });
     }
 
     void load_step(CKTcircuit& ckt, Sample now, Iteration& iteration) override {
-        for (Instance& instance : instances_) {
+        for_each([&](Instance& instance) {
             now.inputs = instance.inputs.read(ckt.CKTrhsOld);
             stamp(ckt, instance, device_->step(instance.state, instance.scratch, now, iteration));
-        }
+        });
     }
 
     [[nodiscard]] double review(const CKTcircuit& ckt, Sample now) override {
@@ -152,7 +152,7 @@ public:
         for_each([&](Instance& instance) {
             now.inputs = instance.inputs.read(ckt.CKTrhsOld);
             const Wishes own = device_->accept(instance.state, instance.scratch, now);
-            merge(wishes, own);
+            wishes.merge(own);
             warn(ckt, instance, "Warning", own.warning);
         });
     }
@@ -177,12 +177,6 @@ private:
         for (std::size_t i = 0; i < output_count; ++i) {
             instance.outputs[i].stamp(outputs[i], ckt.CKTrhs);
         }
-    }
-
-    static void merge(Wishes& all, const Wishes& one) {
-        all.limit(one.longest_step);
-        all.corner_step = std::min(all.corner_step, one.corner_step);
-        all.step_after_corner = std::min(all.step_after_corner, one.step_after_corner);
     }
 
     /// Adds the instance's name to an error.

@@ -10,6 +10,9 @@ constexpr int transient_job = 4;
 constexpr int pole_zero_job = 5;
 constexpr int sensitivity_job = 9;
 
+/// Seconds. Nobody misses an edge's femtoseconds.
+constexpr double floor_worth_a_warning = 1e-12;
+
 /// The error with the names that the user knows.
 DeviceError in_model(const DeviceType& type, const MIFmodel& model, const std::exception& error) {
     return DeviceError{std::string("model ") + model.gen.GENmodName + " (" +
@@ -43,9 +46,8 @@ void Circuit::for_each_bank(Action action) {
 }
 
 void Circuit::mark_altered(const GENmodel* model) {
-    const bool ours = std::ranges::any_of(banks_, [&](const std::unique_ptr<Bank>& bank) {
-        return &bank->model().gen == model;
-    });
+    const bool ours = std::ranges::any_of(
+        banks_, [&](const std::unique_ptr<Bank>& bank) { return &bank->model().gen == model; });
     if (ours) {
         // A failure may be mended by this change, unless there was no run to resume.
         failed_ = failed_ && job_ == nullptr;
@@ -135,7 +137,8 @@ void Circuit::enter_job() {
 }
 
 int Circuit::load() noexcept {
-    return guarded([this] {
+    bool abandoned = false;
+    const int error = guarded([&] {
         if (job_ != ckt_.CKTcurJob || job_ == nullptr) {
             enter_job();
         }
@@ -146,17 +149,35 @@ int Circuit::load() noexcept {
         const bool first = (ckt_.CKTmode & (MODEINITJCT | MODEINITTRAN | MODEINITPRED)) != 0;
         iteration_ = first ? 0 : iteration_ + 1;
         reviewed_ = false;
-        if (!started_ || !in_transient()) {
+        if (started_ && in_transient()) {
+            load_step();
+        } else {
             load_bias();
-            return;
         }
-        Iteration iteration{iteration_};
-        const Sample now{ckt_.CKTtime, {}, control_.after_corner()};
-        for (const std::unique_ptr<Bank>& bank : banks_) {
-            bank->load_step(ckt_, now, iteration);
-        }
-        ckt_.CKTnoncon += iteration.unsettled ? 1 : 0;
+        abandoned = in_transient() && abandons_step();
     });
+    return abandoned ? E_ITERLIM : error;
+}
+
+void Circuit::load_step() {
+    Iteration iteration{iteration_};
+    const Sample now{ckt_.CKTtime, {}, control_.after_corner()};
+    for_each_bank([&](Bank& bank) { bank.load_step(ckt_, now, iteration); });
+    ckt_.CKTnoncon += iteration.unsettled ? 1 : 0;
+}
+
+bool Circuit::abandons_step() {
+    if (!control_.abandons(ckt_, iteration_, types_.front().shared_host)) {
+        return false;
+    }
+    if (control_.floor() > floor_worth_a_warning && !std::exchange(warned_of_floor_, true)) {
+        report(
+            ckt_, types_.front(), "Warning",
+            "near t = " + format_number(accepted_time_) +
+                " rounding keeps ngspice from solving steps as short as the edges' tolerance, so "
+                "such edges take longer. A larger ttol or abstol avoids it.");
+    }
+    return true;
 }
 
 /// ngspice has no hook for an accepted point of a dc sweep. The first load of the next one sees it.
@@ -221,6 +242,10 @@ int Circuit::truncate(double& step) noexcept {
             }
         }
         step = control_.judge(ckt_, step, retry_);
+        if (retry_ != never && step <= 0.9 * ckt_.CKTdelta) {
+            // The retry would start from the rejected solution, which may lie on another branch.
+            std::ranges::copy(accepted_solution_, ckt_.CKTrhsOld);
+        }
     });
 }
 
@@ -249,6 +274,11 @@ int Circuit::accept() noexcept {
             started_ = true;
         }
         accepted_time_ = ckt_.CKTtime;
+        if (ckt_.CKTlastNode != ckt_.prev_CKTlastNode) {
+            // The last unknown is one that a device added, so the solution surely reaches that far.
+            accepted_solution_.assign(ckt_.CKTrhsOld,
+                                      ckt_.CKTrhsOld + ckt_.CKTlastNode->number + 1);
+        }
         control_.plan(ckt_, wishes);
     });
 }

@@ -45,6 +45,8 @@ private:
     void enter_job();
     void wire(bool complex);
     void load_bias();
+    void load_step();
+    [[nodiscard]] bool abandons_step();
     void follow_sweep();
     void resume_altered();
     [[nodiscard]] bool in_transient() const;
@@ -67,7 +69,9 @@ private:
 
     bool started_ = false;  ///< The devices have their state at the start of the transient.
     double accepted_time_ = 0;
+    std::vector<double> accepted_solution_;
     bool reviewed_ = false;
+    bool warned_of_floor_ = false;
     double retry_ = never;
     StepControl control_;
 };

@@ -2,6 +2,7 @@
 
 #include "devices/device.hpp"
 #include "ngspice_api.hpp"
+#include "xspice/step_floor.hpp"
 
 namespace edgewise::xspice {
 
@@ -24,6 +25,11 @@ public:
 
     [[nodiscard]] static bool at_breakpoint(const CKTcircuit& ckt);
 
+    /// Called in each iteration. True if the attempt must fail, to be tried again with a longer
+    /// step.
+    [[nodiscard]] bool abandons(CKTcircuit& ckt, int iteration, bool shared_host);
+    [[nodiscard]] double floor() const { return floor_.value(); }
+
     /// A trial has converged. `allowed` is the step that the circuit's error control allows, and
     /// `retry` the one that a device wants to retry with. Returns what ngspice is to go by.
     [[nodiscard]] double judge(const CKTcircuit& ckt, double allowed, double retry);
@@ -43,6 +49,10 @@ private:
     double allowed_ = never;
     double expected_ = 0;  ///< The step that we last asked for.
     double time_ = 0;
+    bool jumped_ = false;  ///< The last trial passed only because it could not be made shorter.
+    double judged_time_ = 0;
+    double jump_credit_ = 0;
+    StepFloor floor_;
 };
 
 }  // namespace edgewise::xspice

@@ -226,3 +226,14 @@ def test_tanh_hyst_passes_a_comparators_edge_and_drives_capacitors():
         .model m tanh_hyst(vdown=-0.1 vup=0.1)
     """, "tran 20u 5m")
     assert_edges(result.edges(), sine_crossings(1e3, 0.25, 5e-3), 3e-11)
+
+
+def test_a_regenerative_loop_around_the_subcircuit_takes_few_points():
+    result = simulate("""
+        v1 in 0 sin(0 2 1k)
+        r1 in p 10k
+        r2 p out 100k
+        x1 p 0 out HYSTCOMP_TANH vio=0 vup=0.1 vdown=-0.1
+    """, "tran 1u 0.1m")
+    assert len(result.edges()) == 1
+    assert len(result.scale) < 400

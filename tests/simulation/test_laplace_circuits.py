@@ -262,3 +262,14 @@ def test_derivatives_of_a_sine_stay_clean_beside_a_switching_comparator(card, de
 def test_derivatives_do_not_ring_after_an_edge(numerator):
     result = simulate(block(f"num={numerator} den=[1]", "pulse(0 1 1m 1u 1u 1 2)"), "tran 50u 3m")
     assert np.abs(result["out"][result.scale > 1.0011e-3]).max() < 1e-7  # Rounding, of a 1 V pulse.
+
+
+@pytest.mark.parametrize("numerator", ["[0 1u]", "[0 0 1p]"])
+@pytest.mark.parametrize("source", ["v1 in 0 pulse(0 1 1m 1u 1u 0.5m 1m)",
+                                    "b1 in 0 v = max(min(time / 1u - 1000.5, 1), 0)"])
+@pytest.mark.parametrize("start", ["", "uic"])
+def test_a_derivative_drives_a_capacitor_through_its_jumps(numerator, source, start):
+    result = simulate(f"{source}\na1 in out f\nc1 out 0 1n\n.model f laplace(num={numerator} den=[1])",
+                      f"tran 50u 2.9m {start}")
+    assert result.scale[-1] == pytest.approx(2.9e-3)
+    assert abs(result["out"][-1]) < 1e-9

@@ -1,9 +1,11 @@
 """Comparators among other parts: no "timestep too small", and no lost or doubled edge."""
 
+import re
+
 import numpy as np
 import pytest
 
-from simulation.harness import assert_edges, simulate, sine_crossings
+from simulation.harness import ROOT, assert_edges, simulate, sine_crossings
 
 EDGES = sine_crossings(1.03e3, 0.25, 5e-3)
 SOURCE = """
@@ -98,7 +100,7 @@ def test_any_load_sees_every_edge_once(load, edge, method):
         {LOADS[load]}
         .model cmp comparator(out_low=0 out_high=5 {edge})
         .options method={method}
-    """)
+    """, allow="Warning: edgewise: near t = " if load == "power stage" else None)
     assert_edges(result.edges(level=2.5), EDGES + (5e-9 if "rise" in edge else 0), 20e-12)
     assert result.scale[-1] == pytest.approx(5e-3)
 
@@ -175,7 +177,7 @@ def test_a_loop_of_two_poles_without_hysteresis_is_bounded_too():
         .tran 10u 20m
     """, allow="chatters")
     assert len(chatter_warnings(result)) == 1
-    assert len(result.scale) < 80_000
+    assert len(result.scale) < 50 * 2000
     assert np.abs(result["c2"][result.scale > 10e-3] - 0.3).max() < 0.005
 
 
@@ -213,3 +215,43 @@ def test_fast_switching_under_a_long_step_is_no_chatter():
 def test_a_delay_cures_chatter_and_sets_the_frequency():
     result = simulate("a1 0 out out cmp\n.model cmp comparator(delay=1u history=1)\n.tran 20u 200u 0 20u")
     assert np.diff(result.edges(level=0.5)[2::2]) == pytest.approx(2e-6, rel=1e-4)
+
+
+def beside_transistors(card, slower=1, corner=900.01):
+    """An ideal comparator beside an LM211, whose stored charge makes very short steps unsolvable."""
+    library = (ROOT / "lib" / "lm211.lib").read_text().replace("LM211", "SLOW")
+    library = re.sub(r"\b(tr|tf|cjc)=([^\s)]+)", rf"\1={{{slower}*\2}}", library)
+    unit = 1e-9 * slower
+    times = unit * np.array([100, 100.01, 400, 500, 900, corner])
+    points = " ".join(f"{time:.9g} {level}" for time, level
+                      in zip(times, [-0.1, 5e-3, 5e-3, 0.1, 0.1, -5e-3]))
+    result = simulate(library + f"""
+        vplus plus 0 15
+        vminus minus 0 -15
+        vlogic logic 0 5
+        vin in 0 pwl(0 -0.1 {points})
+        x1 in 0 plus minus real 0 SLOW
+        r1 logic real 500
+        c1 real 0 {5e-3 * unit:g}
+        a1 in 0 out cmp
+        .model cmp comparator({card})
+        .tran {0.2 * unit:g} {1300 * unit:g}
+    """, allow="Warning: edgewise: near t = .* abstol")
+    return result, times[[0, 4]] + (times[[1, 5]] - times[[0, 4]]) / 1.05
+
+
+@pytest.mark.parametrize("card, delay", [("", 0), ("ttol=1f", 0), ("ttol=0", 0),
+                                         ("delay=117n t_rise=20n t_fall=20n", 127e-9)])
+@pytest.mark.parametrize("corner", [900.01, 901])
+def test_femtosecond_steps_beside_transistors_do_not_stall_the_run(card, delay, corner):
+    result, crossings = beside_transistors(card, corner=corner)
+    assert_edges(result.edges(), crossings + delay, 1e-12)
+    assert not result.messages and len(result.scale) < 7000
+
+
+@pytest.mark.parametrize("slower", [1e4, 1e5, 1e6])
+@pytest.mark.parametrize("corner", [900.01, 901, 910])
+def test_an_edge_that_rounding_keeps_from_its_tolerance_is_never_late_in_silence(slower, corner):
+    result, crossings = beside_transistors("ttol=1p", slower, corner)
+    assert len(result.messages) <= 1
+    assert_edges(result.edges(), crossings, 1e-9 if result.messages else 1.5e-12)

@@ -44,7 +44,8 @@ class Designer:
         return " ".join(f"{name}={value}" for name, value in values.items() if self.chance(0.4))
 
     def edge(self):
-        return self.some(delay=self.time(), t_rise=self.time(), t_fall=self.time())
+        # In a loop these set the frequency, and with it the length of an honest run.
+        return self.some(delay=self.time(-3.5), t_rise=self.time(-4), t_fall=self.time(-4))
 
     def roots(self, count):
         found = []
@@ -107,7 +108,7 @@ class Designer:
                   for i in range(1 if model in ("laplace", "tanh_hyst") else 2)]
         output = self.random.choice([f"o{k}", f"o{k}", f"%vd(o{k} s0)", f"%i(o{k})", f"%id(0 o{k})"])
         pins = [pin for pin, _ in inputs] + [output] + ["null"] * (model == "tanh_hyst")
-        load = self.random.choice(["", "", f"cl{k} o{k} 0 {self.stop * 1e-6}",
+        load = self.random.choice(["", "", f"cl{k} o{k} 0 {self.stop * 1e-4}",
                                    f"rd{k} o{k} d{k} 1k\nd{k} d{k} 0 diode"])
         return [f"a{k} {' '.join(pins)} m{k}", f".model m{k} {model}({self.card(model)})",
                 *[parts for _, parts in inputs], f"ro{k} o{k} 0 10", load,
@@ -121,21 +122,26 @@ class Designer:
                  ".model diode d"]
         for k in range(count):
             lines += self.device(k)
-        transient = f".tran {stop / 100} {stop}"
-        lines += [self.random.choice([transient] * 4 + [f"{transient} uic"] * 2
-                                     + [".op", ".dc vs0 -2 2 0.1", f".ac dec 3 {1 / stop} {1e6 / stop}"]),
-                  self.random.choice(["", ".options method=gear"])]
-        return "\n".join(lines)
+        transient = f"tran {stop / 100} {stop}"
+        analysis = self.random.choice([transient] * 4 + [f"{transient} uic"] * 2
+                                      + ["op", "dc vs0 -2 2 0.1", f"ac dec 3 {1 / stop} {1e6 / stop}"])
+        return "\n".join(lines + [self.random.choice(["", ".options method=gear"])]), analysis
 
 
 @pytest.mark.parametrize("seed", range(COUNT))
 def test_a_random_circuit_finishes_or_is_refused_clearly(seed):
-    deck = Designer(seed).deck()
-    result = run(deck)
-    report = f"{deck}\n{result.log[-1500:]}"
+    designer = Designer(seed)
+    deck, analysis = designer.deck()
+    result = run(deck, analysis)
+    report = f"{deck}\n{analysis}\n{result.log[-1500:]}"
     for plot in result.plots:
         assert all(np.isfinite(vector.values).all() for vector in plot.signals), report
-    if result.code != 0 or "aborted" in result.log:
-        assert re.search(r"(?m)^Error: edgewise: ", result.log), report
+    assert "still-alive" in result.log, report
+    if "aborted" in result.log:
+        # On the way to teravolts, a diode or the matrix may give up first, and ngspice says so.
+        peak = max((np.abs(vector.values).max() for plot in result.plots for vector in plot.signals),
+                   default=0)
+        hosts_own = (designer.extreme or peak > 1e9) and "Timestep too small" in result.log
+        assert hosts_own or re.search(r"(?m)^Error: edgewise: ", result.log), report
     else:
         assert result.plots, report
