@@ -11,6 +11,8 @@ set(EDGEWISE_MODELS comparator hyst_comparator loop_hyst tanh_hyst laplace)
 
 add_subdirectory(codemodels)
 include(cmake/Products.cmake)
+include(cmake/Install.cmake)
+include(cmake/Packages.cmake)
 if(BUILD_TESTING)
     add_subdirectory(tests)
 endif()

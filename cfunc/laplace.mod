@@ -15,7 +15,8 @@ void cm_laplace(ARGS) {
         .interp = PARAM(interp),
         .dt = if_given(PARAM_NULL(dt), PARAM(dt)),
         .history = if_given(PARAM_NULL(history), PARAM(history)),
-        .history_derivs = list(PARAM_NULL(history_derivs), PARAM_SIZE(history_derivs), PARAM(history_derivs[0])),
+        .history_derivs =
+            list(PARAM_NULL(history_derivs), PARAM_SIZE(history_derivs), PARAM(history_derivs[0])),
         .settle = PARAM(settle) != MIF_FALSE,
     };
     bind<edgewise::Laplace>(mif_private, parameters);

@@ -74,7 +74,6 @@ endif()
 message(STATUS "Building for ngspice ${NGSPICE_RELEASE} with: ${NGSPICE_HOST_FEATURES}")
 _ngspice_write_headers("${CMAKE_BINARY_DIR}/xspice/include" "${NGSPICE_HOST_FEATURES}")
 
-list(TRANSFORM NGSPICE_INCLUDE_SUBDIRS PREPEND "${NGSPICE_SOURCE_DIR}/")
 add_library(ngspice::headers INTERFACE IMPORTED GLOBAL)
 target_include_directories(ngspice::headers INTERFACE
-    "${CMAKE_BINARY_DIR}/xspice/include" ${NGSPICE_INCLUDE_SUBDIRS})
+    "${CMAKE_BINARY_DIR}/xspice/include" "${NGSPICE_SOURCE_DIR}/src/include")

@@ -14,9 +14,3 @@ set(NGSPICE_MARKER_WITH_PSS "Periodic Steady")
 
 # The ones that move members which every code model touches. The others only extend CKTcircuit.
 set(NGSPICE_CRITICAL_FEATURES CIDER KLU OSDI)
-
-# Since 42, klu.h includes its companions without the ngspice/ prefix.
-set(NGSPICE_INCLUDE_SUBDIRS src/include)
-if(NGSPICE_RELEASE VERSION_GREATER_EQUAL 42)
-    list(APPEND NGSPICE_INCLUDE_SUBDIRS src/maths/KLU)
-endif()

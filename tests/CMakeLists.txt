@@ -22,7 +22,7 @@ set(environment "EDGEWISE_BUILD_DIR=${PROJECT_BINARY_DIR}" "EDGEWISE_NGSPICE=${s
 
 foreach(suite simulation tools packaging)
     add_test(NAME ${suite} WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
-             COMMAND "${EDGEWISE_PYTHON}" -m pytest -q -n ${cores} tests/${suite})
+             COMMAND "${EDGEWISE_PYTHON}" -m pytest -q -n ${cores} --dist loadgroup tests/${suite})
     set_tests_properties(${suite} PROPERTIES ENVIRONMENT "${environment}")
 endforeach()
 

@@ -8,7 +8,7 @@ build=$root/build
 
 packages=(
     ngspice libngspice0-dev
-    g++ cmake ninja-build flex bison dpkg-dev file git libeigen3-dev libgtest-dev
+    g++ cmake ninja-build flex bison dpkg-dev file git time libeigen3-dev libgtest-dev
     python3 python3-numpy python3-matplotlib python3-pil python3-lark python3-sympy
     python3-scipy python3-mpmath python3-pytest python3-pytest-xdist python3-hypothesis
 )

@@ -21,6 +21,14 @@ void check_order(std::string_view name, std::size_t order) {
     }
 }
 
+std::string format_root(std::complex<double> root) {
+    return std::string(1, '<')
+        .append(format_number(root.real()))
+        .append(" ")
+        .append(format_number(root.imag()))
+        .append(">");
+}
+
 void multiply_roots(Product& product, std::string_view name,
                     std::vector<std::complex<double>> roots) {
     check_order(name, roots.size());
@@ -36,10 +44,9 @@ void multiply_roots(Product& product, std::string_view name,
         };
         const auto partner = std::ranges::min_element(roots, {}, mismatch);
         if (partner == roots.end() || mismatch(*partner) > same_root * std::abs(root)) {
-            const std::string real = "<" + format_number(root.real()) + " ";
-            throw DeviceError(std::string(name) + " holds " + real + format_number(root.imag()) +
-                              "> without its conjugate " + real + format_number(-root.imag()) +
-                              ">: both of a complex pair must be listed");
+            throw DeviceError(std::string(name) + " holds " + format_root(root) +
+                              " without its conjugate " + format_root(std::conj(root)) +
+                              ": both of a complex pair must be listed");
         }
         roots.erase(partner);
         product.multiply({std::norm(std::complex<Wide>(root)), -2 * Wide{root.real()}, 1});

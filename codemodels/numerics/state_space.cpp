@@ -30,8 +30,8 @@ std::vector<Polynomial> sections_of(const Product& denominator) {
         std::ranges::move(real_factors(factor), std::back_inserter(sections));
     }
     for (auto next = sections.begin(); next != sections.end(); ++next) {
-        const std::ranges::subrange rest(next, sections.end());
-        const Wide fastest = magnitude(std::ranges::max(rest, {}, magnitude));
+        const Wide fastest =
+            magnitude(*std::ranges::max_element(next, sections.end(), {}, magnitude));
         const auto merit = [&](const Polynomial& section) -> Wide {
             if (magnitude(section) < fastest / 3) {
                 return -1;
@@ -44,7 +44,7 @@ std::vector<Polynomial> sections_of(const Product& denominator) {
             }
             return distance;
         };
-        std::iter_swap(next, std::ranges::max_element(rest, {}, merit));
+        std::iter_swap(next, std::ranges::max_element(next, sections.end(), {}, merit));
     }
     return sections;
 }

@@ -1,7 +1,7 @@
 #include "numerics/transfer_function.hpp"
 
 #include <algorithm>
-#include <limits>
+#include <cmath>
 #include <utility>
 
 namespace edgewise {
@@ -58,8 +58,8 @@ std::complex<double> TransferFunction::response(double omega) const {
     std::complex<Wide> s(0, omega);
     std::complex<Wide> below = denominator_.at(s);
     // Rounding can flatten a repeated pole to exactly zero over some width.
-    for (Wide nudge = std::numeric_limits<double>::epsilon(); below == Wide{0} && nudge < 1;
-         nudge *= 16) {
+    for (int exponent = -52; below == Wide{0} && exponent < 0; exponent += 4) {
+        const Wide nudge = std::ldexp(Wide{1}, exponent);
         s.imag(omega == 0 ? nudge : omega * (1 + nudge));
         below = denominator_.at(s);
     }

@@ -1,6 +1,7 @@
 #include "xspice/step_control.hpp"
 
 #include <span>
+#include <utility>
 
 namespace edgewise::xspice {
 namespace {
@@ -100,48 +101,73 @@ void StepControl::learn_usual_step(const CKTcircuit& ckt) {
     usual_step_ = std::min(usual_step_, ckt.CKTmaxStep);
 }
 
+/// Moves on to the next phase, and returns the step that it would take if no device had a wish.
+double StepControl::enter_phase(CKTcircuit& ckt, double corner_step, bool leaves_short_step) {
+    const Phase before = std::exchange(phase_, Phase::running);
+    if (corner_step != never && stores_energy_) {
+        phase_ = Phase::settling;
+        ckt.CKTorder = 1;
+        return corner_step;
+    }
+    if (corner_step != never || before == Phase::settling || leaves_short_step) {
+        phase_ = Phase::restarting;
+        ckt.CKTorder = 1;
+        return 0.1 * usual_step_;
+    }
+    if (before == Phase::restarting) {
+        ckt.CKTorder = std::min(2, ckt.CKTmaxOrder);
+        return usual_step_;
+    }
+    return std::min(usual_step_, allowed_);
+}
+
+/// After a source's corner ngspice takes a tenth of the step that came before, and then only
+/// doubles. Where that step was a short one, of ours or inside a short flank, the usual one takes
+/// its place. The stretch up to the next corner keeps the three points that ngspice would give it
+/// at the least.
+double StepControl::limit_from_sources(CKTcircuit& ckt) {
+    if (!at_breakpoint(ckt)) {
+        return ckt.CKTtime < stretch_end_ ? 0.451 * between_breakpoints_ : never;
+    }
+    between_breakpoints_ = ckt.CKTbreaks[1] - ckt.CKTbreaks[0];
+    stretch_end_ = ckt.CKTbreaks[1];
+    if (ckt.CKTtime == 0 || !(between_breakpoints_ > ckt.CKTminBreak)) {  // The run's own ends.
+        return never;
+    }
+    ckt.CKTsaveDelta = usual_step_;
+    return 0.1 * std::min(usual_step_, between_breakpoints_);
+}
+
 void StepControl::plan(CKTcircuit& ckt, const Wishes& wishes) {
     learn_usual_step(ckt);
-    const double taken = ckt.CKTtime - time_;
+    const double taken = ckt.CKTtime - std::exchange(time_, ckt.CKTtime);
     if (taken > std::max(100 * floor_.value(), 1e-3 * ckt.CKTmaxStep)) {
         floor_.sink();
     }
-    const bool breakpoint = at_breakpoint(ckt);
-    double corner_step = std::min(wishes.corner_step, jumped_ ? shortest_checked(ckt) : never);
-    after_corner_ = corner_step != never || breakpoint;
-    corner_step = std::min(corner_step, after_corner_ ? wishes.inherited_corner_step : never);
-    const bool corner = corner_step != never;
-    const double limit =
-        std::min(wishes.longest_step, after_corner_ ? wishes.inherited_corner_step : never);
     jump_credit_ =
-        std::min(jump_credit_ + taken * credit_per_step / ckt.CKTmaxStep, most_jump_credit) -
-        (jumped_ ? 1 : 0);
+        std::min(jump_credit_ + taken * credit_per_step / ckt.CKTmaxStep, most_jump_credit);
+    jump_credit_ -= jumped_ ? 1 : 0;
+
+    double corner_step = wishes.corner_step;
+    if (jumped_) {
+        corner_step = std::min(corner_step, shortest_checked(ckt));
+    }
+    after_corner_ = corner_step != never || at_breakpoint(ckt);
+    double limit = wishes.longest_step;
+    if (after_corner_) {
+        corner_step = std::min(corner_step, wishes.inherited_corner_step);
+        limit = std::min(limit, wishes.inherited_corner_step);
+    }
 
     // The trapezoidal rule would carry a very short step's rounding on for ever.
     const bool leaves_short_step =
         stores_energy_ && taken > 0 && taken < 1e-4 * std::min(usual_step_, limit);
-    double step = usual_step_;
-    if (corner && stores_energy_) {
-        phase_ = Phase::settling;
-        step = corner_step;
-        ckt.CKTorder = 1;
-    } else if (corner || phase_ == Phase::settling || leaves_short_step) {
-        phase_ = Phase::restarting;
-        step = 0.1 * usual_step_;
-        ckt.CKTorder = 1;
-    } else if (phase_ == Phase::restarting) {
-        phase_ = Phase::running;
-        ckt.CKTorder = std::min(2, ckt.CKTmaxOrder);
+    limit = std::min(limit, enter_phase(ckt, corner_step, leaves_short_step));
+    if (limit < std::min(1e-3 * ckt.CKTmaxStep, usual_step_)) {
+        floor_.note(limit);
     }
-
-    expected_ = std::max(std::min(step, limit), floor_.value());
-    floor_.note(expected_ < 1e-3 * ckt.CKTmaxStep && expected_ < usual_step_ ? expected_ : never);
-    time_ = ckt.CKTtime;
+    expected_ = std::max(std::min(limit, limit_from_sources(ckt)), floor_.value());
     ckt.CKTdelta = clear_of_breakpoint(ckt, expected_);
-    if (breakpoint && (corner || limit < 0.1 * step)) {
-        // ngspice takes a tenth of the step before a breakpoint; that one may have been ours.
-        ckt.CKTsaveDelta = std::max(ckt.CKTsaveDelta, 10 * ckt.CKTdelta);
-    }
 }
 
 }  // namespace edgewise::xspice

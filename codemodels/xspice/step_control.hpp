@@ -41,6 +41,8 @@ private:
     enum class Phase : char { running, settling, restarting };
 
     void learn_usual_step(const CKTcircuit& ckt);
+    double enter_phase(CKTcircuit& ckt, double corner_step, bool leaves_short_step);
+    double limit_from_sources(CKTcircuit& ckt);
 
     Phase phase_ = Phase::running;
     bool after_corner_ = true;
@@ -52,6 +54,8 @@ private:
     bool jumped_ = false;  ///< The last trial passed only because it could not be made shorter.
     double judged_time_ = 0;
     double jump_credit_ = 0;
+    double between_breakpoints_ = 0;  ///< From the last one to the next,
+    double stretch_end_ = 0;          ///< and the time of that.
     StepFloor floor_;
 };
 

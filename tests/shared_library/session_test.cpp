@@ -59,7 +59,7 @@ c1 load 0 10n
 class SharedLibrary : public testing::Test {
 protected:
     void TearDown() override {
-        EXPECT_FALSE(session.asked_to_exit());
+        EXPECT_FALSE(Session::get().asked_to_exit());
         Session::command("remcirc");
         Session::command("destroy all");
     }
@@ -83,41 +83,39 @@ protected:
         EXPECT_EQ(edges, 42);
         EXPECT_EQ(*std::max_element(output.begin(), output.end()), high);
     }
-
-    Session& session = Session::get();
 };
 
 TEST_F(SharedLibrary, RunsInTheForeground) {
-    session.load(circuit);
+    Session::get().load(circuit);
     Session::command("run");
     expect_exact();
 }
 
 TEST_F(SharedLibrary, RunsInTheBackground) {
-    session.load(circuit);
-    session.start("bg_run");
-    session.wait_until_finished();
+    Session::get().load(circuit);
+    Session::get().start("bg_run");
+    Session::get().wait_until_finished();
     expect_exact();
 }
 
 TEST_F(SharedLibrary, HaltAndResumeChangeNothing) {
-    session.load(circuit);
+    Session::get().load(circuit);
     Session::command("run");
     const std::vector<double> uninterrupted = Session::vector("load");
 
-    session.start("bg_run", 300);
-    session.halt();
+    Session::get().start("bg_run", 300);
+    Session::get().halt();
     EXPECT_LT(Session::vector("time").back(), 20e-3);
-    session.start("bg_resume", 200);
-    session.halt();
-    session.start("bg_resume");
-    session.wait_until_finished();
+    Session::get().start("bg_resume", 200);
+    Session::get().halt();
+    Session::get().start("bg_resume");
+    Session::get().wait_until_finished();
     expect_exact();
     EXPECT_EQ(Session::vector("load"), uninterrupted);
 }
 
 TEST_F(SharedLibrary, AltermodTakesEffectAndResetUndoesIt) {
-    session.load(circuit);
+    Session::get().load(circuit);
     Session::command("run");
     Session::command("altermod cmp out_high=3");
     Session::command("run");
@@ -128,53 +126,56 @@ TEST_F(SharedLibrary, AltermodTakesEffectAndResetUndoesIt) {
 }
 
 TEST_F(SharedLibrary, AltermodWhileHaltedTakesEffectOnResuming) {
-    session.load(circuit);
-    session.start("bg_run", 300);
-    session.halt();
+    Session::get().load(circuit);
+    Session::get().start("bg_run", 300);
+    Session::get().halt();
     Session::command("altermod cmp out_high=3");
-    session.start("bg_resume");
-    session.wait_until_finished();
+    Session::get().start("bg_resume");
+    Session::get().wait_until_finished();
     expect_exact(3);
 }
 
 TEST_F(SharedLibrary, ABadCardIsReportedToTheApplicationAndAGoodOneThenRuns) {
-    session.load("v1 in 0 1\na1 in 0 out bad\n.model bad hyst_comparator(h=-1)\n.tran 1u 1m");
+    Session::get().load(
+        "v1 in 0 1\na1 in 0 out bad\n.model bad hyst_comparator(h=-1)\n.tran 1u 1m");
     Session::command("run");
-    EXPECT_NE(session.take_output().find("model bad (hyst_comparator): h = -1 is not allowed"),
-              std::string::npos);
-    session.load(circuit);
+    EXPECT_NE(
+        Session::get().take_output().find("model bad (hyst_comparator): h = -1 is not allowed"),
+        std::string::npos);
+    Session::get().load(circuit);
     Session::command("run");
     expect_exact();
     Session::command("remcirc");
 }
 
 TEST_F(SharedLibrary, ABadAltermodWhileHaltedStopsTheRunAndNotTheApplication) {
-    session.load(circuit);
-    session.start("bg_run", 300);
-    session.halt();
+    Session::get().load(circuit);
+    Session::get().start("bg_run", 300);
+    Session::get().halt();
     Session::command("altermod cmp delay=-1");
     Session::command("resume");
-    EXPECT_NE(session.take_output().find("delay = -1 is not allowed"), std::string::npos);
+    EXPECT_NE(Session::get().take_output().find("delay = -1 is not allowed"), std::string::npos);
     Session::command("altermod cmp delay=0");
     Session::command("run");
     expect_exact();
 }
 
 TEST_F(SharedLibrary, AWarningReachesTheApplication) {
-    session.load("v1 in 0 0.3\na1 in out out cmp\n.model cmp comparator\n.tran 1u 100u");
+    Session::get().load("v1 in 0 0.3\na1 in out out cmp\n.model cmp comparator\n.tran 1u 100u");
     Session::command("run");
-    EXPECT_NE(session.take_output().find("Warning: edgewise: a1 chatters"), std::string::npos);
+    EXPECT_NE(Session::get().take_output().find("Warning: edgewise: a1 chatters"),
+              std::string::npos);
 }
 
 TEST_F(SharedLibrary, OurMemoryDoesNotGrowInAThousandCycles) {
-    const auto cycle = [this] {
-        session.load(circuit);
+    const auto cycle = [] {
+        Session::get().load(circuit);
         Session::command("tran 20u 0.3m");
         const std::ptrdiff_t loaded = live_bytes;
         Session::command("remcirc");
         Session::command("destroy all");
         const std::ptrdiff_t freed = loaded - live_bytes;
-        session.take_output();
+        Session::get().take_output();
         return freed;
     };
     EXPECT_GT(cycle(), 1000) << "the count does not see the pack's memory";
@@ -183,7 +184,7 @@ TEST_F(SharedLibrary, OurMemoryDoesNotGrowInAThousandCycles) {
         cycle();
     }
     EXPECT_EQ(live_bytes, before);
-    session.load(circuit);
+    Session::get().load(circuit);
     Session::command("run");
     expect_exact();
 }

@@ -43,7 +43,8 @@ def circuit(model, source="v1 in 0 dc 2 ac 1", ports=("in", "out")):
 def test_every_port_type_works_in_every_analysis(model, ports):
     parts = f"{INPUTS[ports[0]]}\n{OUTPUTS[ports[1]]}"
     operating_point, small_signal, transient = simulate(
-        circuit(model, parts, ports), "op", "ac lin 1 1k 1k", "tran 1u 5u").plots
+        circuit(model, parts, ports), "op", "ac lin 1 1k 1k", "tran 1u 5u"
+    ).plots
     assert operating_point["out"] == pytest.approx(MODELS[model][2])
     assert transient["out"] == pytest.approx(MODELS[model][2])
     assert small_signal["out"] == pytest.approx(GAINS.get(model, 0))
@@ -52,8 +53,13 @@ def test_every_port_type_works_in_every_analysis(model, ports):
 @every_model
 def test_a_second_run_gives_the_first_runs_result(model):
     analyses = ["tran 20u 2m", "op", "dc v1 -3 3 0.5", "ac dec 2 1 1meg", "tran 20u 2m uic"]
-    plots = simulate(circuit(model, "v1 in 0 dc 0.1 ac 1 sin(0 20 1k)") + "r1 out x 1k\nc1 x 0 10n",
-                     *analyses, *analyses[::-1], "reset", *analyses).plots
+    plots = simulate(
+        circuit(model, "v1 in 0 dc 0.1 ac 1 sin(0 20 1k)") + "r1 out x 1k\nc1 x 0 10n",
+        *analyses,
+        *analyses[::-1],
+        "reset",
+        *analyses,
+    ).plots
     for first, *others in zip(plots[:5], plots[9:4:-1], plots[10:]):
         for other in others:
             assert np.array_equal(first.scale, other.scale)
@@ -69,28 +75,47 @@ def test_dot_analyses_of_one_deck_do_not_affect_each_other(model):
         assert np.array_equal(plot["out"], simulate(deck + card)["out"])
 
 
-@pytest.mark.parametrize("model, change, expected", [
-    ("comparator", "out_high=4", 4), ("hyst_comparator", "h=5", 0), ("loop_hyst", "voutmax=4", 4),
-    ("tanh_hyst", "vup=2", 0), ("laplace", "gain=2", 6)])
+@pytest.mark.parametrize(
+    "model, change, expected",
+    [
+        ("comparator", "out_high=4", 4),
+        ("hyst_comparator", "h=5", 0),
+        ("loop_hyst", "voutmax=4", 4),
+        ("tanh_hyst", "vup=2", 0),
+        ("laplace", "gain=2", 6),
+    ],
+)
 def test_altermod_takes_effect_and_reset_undoes_it(model, change, expected):
-    plots = simulate(circuit(model), "tran 1u 5u", f"altermod m {change}", "tran 1u 5u", "op",
-                     "reset", "op").plots
+    plots = simulate(
+        circuit(model), "tran 1u 5u", f"altermod m {change}", "tran 1u 5u", "op", "reset", "op"
+    ).plots
     original = MODELS[model][2]
     assert [plot["out"][-1] for plot in plots] == pytest.approx(
-        [original, expected, expected, original])
+        [original, expected, expected, original]
+    )
 
 
 def test_altermod_changes_a_vector():
     assert simulate(circuit("laplace"), "op", "altermod @m[den] = [ 4 1 ]", "op")["out"] == [0.75]
 
 
-@pytest.mark.parametrize("model, change, formula", [
-    ("comparator", "out_high=4", lambda t: 4 + 0 * t),
-    ("tanh_hyst", "vup=2", lambda t: 0 * t),
-    ("laplace", "gain=2", lambda t: 6 - 3 * np.exp(-t / 1e-6))])
+@pytest.mark.parametrize(
+    "model, change, formula",
+    [
+        ("comparator", "out_high=4", lambda t: 4 + 0 * t),
+        ("tanh_hyst", "vup=2", lambda t: 0 * t),
+        ("laplace", "gain=2", lambda t: 6 - 3 * np.exp(-t / 1e-6)),
+    ],
+)
 def test_altermod_in_a_halted_run_takes_effect_from_there(model, change, formula):
-    result = simulate(circuit(model), "stop when time = 10u", "tran 1u 20u", f"altermod m {change}",
-                      "delete all", "resume")
+    result = simulate(
+        circuit(model),
+        "stop when time = 10u",
+        "tran 1u 20u",
+        f"altermod m {change}",
+        "delete all",
+        "resume",
+    )
     later = result.scale > 10.001e-6
     assert result["out"][result.scale <= 10e-6] == pytest.approx(MODELS[model][2])
     assert result["out"][later] == pytest.approx(formula(result.scale[later] - 10e-6), abs=1e-9)
@@ -98,7 +123,8 @@ def test_altermod_in_a_halted_run_takes_effect_from_there(model, change, formula
 
 
 def test_parameters_come_from_param_and_from_each_subcircuit_call():
-    result = simulate("""
+    result = simulate(
+        """
         .param level=2 tau=1m
         .subckt stage in out k=1
         a1 in x cmp_in_stage
@@ -109,24 +135,38 @@ def test_parameters_come_from_param_and_from_each_subcircuit_call():
         v1 in 0 1
         x1 in one stage
         x2 in two stage k=-3
-    """, "op")
+    """,
+        "op",
+    )
     assert [result[name][0] for name in ("x1.x", "one", "x2.x", "two")] == pytest.approx(
-        [1, 2, -3, -60])
+        [1, 2, -3, -60]
+    )
 
 
 def test_the_placeholder_1e38_stands_for_an_omitted_parameter():
-    deck = "v1 in 0 sin(1 2 1k)\na1 in 0 x c\na2 x out f\n.model c comparator({})\n" \
-           '.model f laplace(den=[1 1m] interp="stepped" {})\n.tran 20u 2m'
-    assert np.array_equal(simulate(deck.format("", ""))["out"],
-                          simulate(deck.format("ttol=1e38 history=1e38", "dt=1e38 history=1e38"))["out"])
+    deck = (
+        "v1 in 0 sin(1 2 1k)\na1 in 0 x c\na2 x out f\n.model c comparator({})\n"
+        '.model f laplace(den=[1 1m] interp="stepped" {})\n.tran 20u 2m'
+    )
+    assert np.array_equal(
+        simulate(deck.format("", ""))["out"],
+        simulate(deck.format("ttol=1e38 history=1e38", "dt=1e38 history=1e38"))["out"],
+    )
 
 
 def test_no_option_changes():
     commands = ["tran 1u 10u", "option"]
-    lines = [[line for line in run(deck, *commands).log.splitlines() if " = " in line
-              and "Rows" not in line]
-             for deck in (circuit("comparator") + "a2 in x f\n.model f laplace(den=[1 1u])",
-                          "v1 in 0 1\na1 in out g\n.model g gain")]
+    lines = [
+        [
+            line
+            for line in run(deck, *commands).log.splitlines()
+            if " = " in line and "Rows" not in line
+        ]
+        for deck in (
+            circuit("comparator") + "a2 in x f\n.model f laplace(den=[1 1u])",
+            "v1 in 0 1\na1 in out g\n.model g gain",
+        )
+    ]
     assert lines[0] and lines[0] == lines[1]
 
 
@@ -136,8 +176,10 @@ def test_tf_sees_the_dc_gain():
 
 
 def test_the_pseudo_transient_finds_the_operating_point_too():
-    parts = "v1 in 0 2\na1 in x f\na2 x null out c\nr1 out y 1\nc1 y 0 1n\n" \
-            ".model f laplace(num=[2] den=[1 1])\n.model c comparator\n"
+    parts = (
+        "v1 in 0 2\na1 in x f\na2 x null out c\nr1 out y 1\nc1 y 0 1n\n"
+        ".model f laplace(num=[2] den=[1 1])\n.model c comparator\n"
+    )
     result = simulate(parts, "optran 0 0 0 10n 1u 0", "op", "tran 1u 10u", "dc v1 1 2 1")
     assert "Transient op finished" in result.log
     for plot in result.plots:
@@ -196,15 +238,24 @@ def test_a_bad_parameter_stops_any_analysis(analysis):
     assert "h = -1" in refusal(with_card("hyst_comparator(h=-1)"), analysis)
 
 
-@pytest.mark.parametrize("card", ["hyst_comparator(delta_tnrml=1f)",
-                                  'laplace(den=[1] interp="stepped" dt=1f)'])
+@pytest.mark.parametrize(
+    "card", ["hyst_comparator(delta_tnrml=1f)", 'laplace(den=[1] interp="stepped" dt=1f)']
+)
 def test_a_step_that_would_never_finish_is_refused(card):
-    assert "= 1e-15 is not allowed: it must be at least 1e-08" in refusal(with_card(card), "tran 1m 1")
+    assert "= 1e-15 is not allowed: it must be at least 1e-08" in refusal(
+        with_card(card), "tran 1m 1"
+    )
 
 
 def test_a_bad_altermod_after_a_run_can_be_mended():
-    result = run(circuit("hyst_comparator") + "a2 in x g\n.model g gain",
-                 "tran 1u 5u", "altermod m h=-1", "tran 1u 5u", "altermod m h=5", "op")
+    result = run(
+        circuit("hyst_comparator") + "a2 in x g\n.model g gain",
+        "tran 1u 5u",
+        "altermod m h=-1",
+        "tran 1u 5u",
+        "altermod m h=5",
+        "op",
+    )
     assert len(result.messages) == 1 and "h = -1" in result.messages[0]
     assert "still-alive" in result.log
     assert result["out"] == [0]

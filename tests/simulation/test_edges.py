@@ -36,8 +36,11 @@ SINE_EDGES = sine_crossings(1.03e3, 0.25, 20e-3)
 @both_methods
 @pytest.mark.parametrize("start", ["", "uic"])
 def test_sine_edges_are_within_2_ps_for_at_most_6_points_each(model, method, start):
-    result = simulate(sine_circuit(model, load=f"r1 out 0 1k\n.options method={method}",
-                                   analysis=f".tran 20u 20m {start}"))
+    result = simulate(
+        sine_circuit(
+            model, load=f"r1 out 0 1k\n.options method={method}", analysis=f".tran 20u 20m {start}"
+        )
+    )
     assert_edges(result.edges(), SINE_EDGES, 2e-12)
     assert len(result.scale) <= 1000 + 6 * len(SINE_EDGES)
 
@@ -53,9 +56,10 @@ def test_an_ideal_edge_is_over_within_the_tolerance_of_the_crossing(model):
 @both_models
 @both_methods
 def test_pwm_edges_are_within_2_ps_for_at_most_10_points_each(model, method):
-    result = simulate(f"""
+    result = simulate(
+        f"""
         v1 in 0 sin(0 0.8 1k)
-        v2 ref 0 pulse(-1 1 0 4.9995u 4.9995u 1n 10u)
+        v2 ref 0 pulse(-1 1 0 4.999u 4.999u 1n 10u)
         a1 in ref out cmp
         l1 out load 1m
         c1 load 0 1u
@@ -63,10 +67,11 @@ def test_pwm_edges_are_within_2_ps_for_at_most_10_points_each(model, method):
         {card(model)}
         .options method={method}
         .tran 500n 2m
-    """)
+    """
+    )
 
     def difference(time):
-        carrier = np.interp(time % 10e-6, [0, 4.9995e-6, 5.0005e-6, 10e-6], [-1, 1, 1, -1])
+        carrier = np.interp(time % 10e-6, [0, 4.999e-6, 5e-6, 9.999e-6], [-1, 1, 1, -1])
         return 0.8 * np.sin(2e3 * np.pi * time) - carrier
 
     exact = [brentq(difference, k * 5e-6, (k + 1) * 5e-6, xtol=1e-18) for k in range(400)]
@@ -86,9 +91,11 @@ PERIOD = 2e-3 * np.log(3)
 @both_methods
 @pytest.mark.parametrize("commands", [["tran {} 50m"], ["tran {} 50m uic"], ["op", "tran {} 50m"]])
 def test_rc_oscillator_starts_and_has_the_period_of_the_formula(commands, method):
-    result = simulate(OSCILLATOR + f".options method={method}",
-                      *[command.format(PERIOD / 400) for command in commands],
-                      allow="Note: edgewise: a1 has no consistent DC state")
+    result = simulate(
+        OSCILLATOR + f".options method={method}",
+        *[command.format(PERIOD / 400) for command in commands],
+        allow="Note: edgewise: a1 has no consistent DC state",
+    )
     periods = np.diff(result.edges()[2::2])
     assert len(periods) >= 20
     # Gear's own error is four times the trapezoidal rule's: (h / tau)^2 / 3 = 1e-5.
@@ -97,7 +104,8 @@ def test_rc_oscillator_starts_and_has_the_period_of_the_formula(commands, method
 
 
 def test_oscillator_from_a_comparator_with_positive_feedback():
-    result = simulate("""
+    result = simulate(
+        """
         a1 tap cap out cmp
         r1 out cap 1k
         c1 cap 0 1u ic=0.1
@@ -105,19 +113,22 @@ def test_oscillator_from_a_comparator_with_positive_feedback():
         r3 tap 0 10k
         .model cmp comparator
         .tran 5u 30m uic
-    """)
+    """
+    )
     assert np.abs(np.diff(result.edges()[2::2]) / PERIOD - 1).max() < 2e-5
 
 
 @pytest.mark.parametrize("spelling", ["eps1", "epsl"])
 def test_sequel_circuit_switches_at_the_formula_with_points_on_both_sides(spelling):
-    result = simulate(f"""
+    result = simulate(
+        f"""
         v1 x1 0 pwl(0 -1 4m 1 8m -1 12m 1 16m -1 20m 1)
         v2 x2 0 pwl(0 1 4m -1 8m 1 12m -1 16m 1 20m -1)
         a1 x1 x2 y cmp
         .model cmp hyst_comparator(g_high=1.2 {spelling}=1e-15 delta_tmin=0.2u delta_tnrml=0.8m h=0.5)
         .tran 0.8m 20m 0 0.8m
-    """)
+    """
+    )
     # x1 - x2 moves by 1 V/ms, and passes zero 2 ms into each ramp.
     exact = 2.25e-3 + 4e-3 * np.arange(5)
     assert_edges(result.edges("y", 0.6), exact, 0.2e-6)
@@ -129,8 +140,9 @@ def test_sequel_circuit_switches_at_the_formula_with_points_on_both_sides(spelli
 
 
 def test_delta_tnrml_limits_every_step():
-    result = simulate("v1 in 0 1\na1 in 0 out cmp\n.model cmp hyst_comparator(delta_tnrml=3u)\n"
-                      ".tran 20u 2m")
+    result = simulate(
+        "v1 in 0 1\na1 in 0 out cmp\n.model cmp hyst_comparator(delta_tnrml=3u)\n" ".tran 20u 2m"
+    )
     assert np.diff(result.scale).max() == pytest.approx(3e-6)
 
 
@@ -142,20 +154,26 @@ def test_eps1_never_moves_the_threshold(eps1):
 
 def test_a_peak_within_eps1_of_the_threshold_gets_a_point():
     def highest(eps1):
-        return simulate(f"""
+        return simulate(
+            f"""
             v1 in 0 sin(0 1 1k 0 0 7)
             a1 in 0 out cmp
             .model cmp hyst_comparator(h=2.002 eps1={eps1})
             .tran 50u 3m
-        """)["in"].max()
+        """
+        )["in"].max()
 
     assert highest(2e-3) > 0.9999 > highest(1e-6)
 
 
-@pytest.mark.parametrize("source", ["0.05", "0.0499999", "sin(0.0499995 0.2u 7k)",
-                                    "pwl(0 0 1m 0.05)", "exp(0 0.05 0 0.1m 1 1)"])
+@pytest.mark.parametrize(
+    "source",
+    ["0.05", "0.0499999", "sin(0.0499995 0.2u 7k)", "pwl(0 0 1m 0.05)", "exp(0 0.05 0 0.1m 1 1)"],
+)
 def test_an_input_that_rests_at_the_threshold_does_not_slow_the_run(source):
-    result = simulate(f"v1 in 0 {source}\na1 in 0 out cmp\n.model cmp hyst_comparator\n.tran 10u 10m")
+    result = simulate(
+        f"v1 in 0 {source}\na1 in 0 out cmp\n.model cmp hyst_comparator\n.tran 10u 10m"
+    )
     assert len(result.scale) < 1030
     assert not result["out"].any()
 
@@ -165,20 +183,23 @@ def test_an_input_that_rests_at_the_threshold_does_not_slow_the_run(source):
 @pytest.mark.parametrize("overshoot", [0.005, 1e-5])
 def test_a_peak_just_past_the_threshold_loses_no_pulse(model, phase, overshoot):
     level = 1 / (1 + overshoot)
-    result = simulate(f"""
+    result = simulate(
+        f"""
         v1 in 0 sin(0 1 1k 0 0 {phase})
         v2 ref 0 {level!r}
         a1 in ref out cmp
         {card(model)}
         .tran 50u 20m
-    """)
+    """
+    )
     assert_edges(result.edges(), sine_crossings(1e3, level, 20e-3) - phase / 360e3, 2e-12)
 
 
 @both_models
 def test_a_peak_just_short_of_the_threshold_gives_no_pulse(model):
-    result = simulate(f"v1 in 0 sin(0 1 1k)\nv2 ref 0 1.00001\na1 in ref out cmp\n{card(model)}\n"
-                      ".tran 50u 20m")
+    result = simulate(
+        f"v1 in 0 sin(0 1 1k)\nv2 ref 0 1.00001\na1 in ref out cmp\n{card(model)}\n" ".tran 50u 20m"
+    )
     assert set(result["out"]) == {-1}
     assert len(result.scale) < 460
 
@@ -187,7 +208,8 @@ def test_a_peak_just_short_of_the_threshold_gives_no_pulse(model):
 @pytest.mark.parametrize("model", ["comparator", "hyst_comparator(h=0 g_low=-1)"])
 def test_default_parameters_serve_any_time_scale(model, stop):
     frequency = 10.3 / stop
-    result = simulate(f"""
+    result = simulate(
+        f"""
         v1 in 0 sin(0 1 {frequency!r})
         v2 ref 0 0.25
         a1 in ref out cmp
@@ -195,7 +217,8 @@ def test_default_parameters_serve_any_time_scale(model, stop):
         c1 load 0 {stop / 1e5!r}
         .model cmp {model}
         .tran {stop / 1000!r} {stop!r}
-    """)
+    """
+    )
     assert_edges(result.edges(), sine_crossings(frequency, 0.25, stop), 1e-9 * stop)
     assert len(result.scale) < 1300
 
@@ -213,32 +236,42 @@ def test_edges_are_straight_and_of_the_given_lengths(model):
     result = simulate(sine_circuit(model, more="t_rise=3u t_fall=50u delay=2u"))
     lengths = np.resize([3e-6, 50e-6], len(SINE_EDGES))
     for share in (0.01, 0.5, 0.99):
-        assert_edges(result.edges(level=2 * share - 1)[::2],
-                     (SINE_EDGES + 2e-6 + share * lengths)[::2], 1e-12)
-        assert_edges(result.edges(level=1 - 2 * share)[1::2],
-                     (SINE_EDGES + 2e-6 + share * lengths)[1::2], 1e-12)
+        assert_edges(
+            result.edges(level=2 * share - 1)[::2],
+            (SINE_EDGES + 2e-6 + share * lengths)[::2],
+            1e-12,
+        )
+        assert_edges(
+            result.edges(level=1 - 2 * share)[1::2],
+            (SINE_EDGES + 2e-6 + share * lengths)[1::2],
+            1e-12,
+        )
 
 
 @both_models
 def test_an_interrupted_edge_turns_round_where_it_is(model):
-    result = simulate(f"""
+    result = simulate(
+        f"""
         v1 in 0 pwl(0 -1 1m -1 1.1m 1 1.3m 1 1.4m -1)
         a1 in 0 out cmp
         {card(model, more="t_rise=1m t_fall=0.5m")}
         .tran 20u 3m
-    """)
+    """
+    )
     expected = np.interp(result.scale, [1.05e-3, 1.35e-3, 1.5e-3], [-1, -0.4, -1])
     assert np.abs(result["out"] - expected).max() < 1e-8
 
 
 @both_models
 def test_an_input_that_jumps_without_a_breakpoint_is_located_by_bisection(model):
-    result = simulate(f"""
+    result = simulate(
+        f"""
         b1 in 0 v = time > 1.2345m ? 1e-9 : -1
         a1 in 0 out cmp
         {card(model)}
         .tran 20u 3m
-    """)
+    """
+    )
     assert_edges(result.edges(), [1.2345e-3], 1e-12)
     assert len(result.scale) < 220
 

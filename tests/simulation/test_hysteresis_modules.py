@@ -14,11 +14,15 @@ def up_and_down(low, high, stop, frequency=1e3):
     rising = sine_crossings(frequency, high, stop)
     falling = sine_crossings(frequency, low, stop)
     cosine = 2 * np.pi * frequency
-    return np.sort(np.r_[rising[np.cos(cosine * rising) > 0], falling[np.cos(cosine * falling) < 0]])
+    return np.sort(
+        np.r_[rising[np.cos(cosine * rising) > 0], falling[np.cos(cosine * falling) < 0]]
+    )
 
 
-@pytest.mark.parametrize("value, loop, expected", [
-    (-1, 1, -1), (-0.25, 1, -1), (0, -1, -1), (0, 1, 1), (0, 0, -1), (0.5, -1, 1), (1, -1, 1)])
+@pytest.mark.parametrize(
+    "value, loop, expected",
+    [(-1, 1, -1), (-0.25, 1, -1), (0, -1, -1), (0, 1, 1), (0, 0, -1), (0.5, -1, 1), (1, -1, 1)],
+)
 @pytest.mark.parametrize("analysis", ["op", "tran 1u 10u", "tran 1u 10u uic"])
 def test_loop_hyst_has_the_four_states(value, loop, expected, analysis):
     circuit = loop_hyst(value, "loop", "vmin=-0.25 vmax=0.5") + f"v2 loop 0 {loop}"
@@ -27,15 +31,20 @@ def test_loop_hyst_has_the_four_states(value, loop, expected, analysis):
 
 @pytest.mark.parametrize("loop", ["out", "null", "0", "slow"])
 def test_loop_hyst_locates_its_edges(loop):
-    result = simulate(loop_hyst("sin(0 1 1k)", loop, "vmin=-0.2 vmax=0.5 ttol=1p")
-                      + "r1 out slow 1k\nc1 slow 0 1n", "tran 20u 5m")
+    result = simulate(
+        loop_hyst("sin(0 1 1k)", loop, "vmin=-0.2 vmax=0.5 ttol=1p")
+        + "r1 out slow 1k\nc1 slow 0 1n",
+        "tran 20u 5m",
+    )
     assert_edges(result.edges(), up_and_down(-0.2, 0.5, 5e-3), 1e-12)
     assert len(result.scale) < 900
 
 
 def test_loop_hyst_follows_its_loop_pin_inside_the_band():
-    result = simulate(loop_hyst("0.1", "loop", "vmin=-0.2 vmax=0.5 ttol=1p")
-                      + "v2 loop 0 sin(-0.25 1 1k)", "tran 20u 5m")
+    result = simulate(
+        loop_hyst("0.1", "loop", "vmin=-0.2 vmax=0.5 ttol=1p") + "v2 loop 0 sin(-0.25 1 1k)",
+        "tran 20u 5m",
+    )
     assert_edges(result.edges(), sine_crossings(1e3, 0.25, 5e-3), 1e-12)
     assert len(result.scale) < 250 + 7 * 10
 
@@ -46,15 +55,17 @@ def test_loop_hyst_switches_at_the_other_threshold_while_its_loop_pin_is_held_hi
 
 
 def test_loop_hyst_with_equal_thresholds_is_a_comparator():
-    result = simulate(loop_hyst("sin(0 1 1k)", parameters="vmin=0.3 vmax=0.3 voutmin=0 voutmax=5"),
-                      "tran 20u 5m")
+    result = simulate(
+        loop_hyst("sin(0 1 1k)", parameters="vmin=0.3 vmax=0.3 voutmin=0 voutmax=5"), "tran 20u 5m"
+    )
     assert_edges(result.edges(level=2.5), sine_crossings(1e3, 0.3, 5e-3), 2e-11)
 
 
 @pytest.mark.parametrize("loop", ["out", "null"])
 def test_loop_hyst_shows_both_branches_in_dc(loop):
-    up, down = simulate(loop_hyst(0, loop, "vmin=-0.25 vmax=0.45"),
-                        "dc v1 -1 1 0.1", "dc v1 1 -1 -0.1").plots
+    up, down = simulate(
+        loop_hyst(0, loop, "vmin=-0.25 vmax=0.45"), "dc v1 -1 1 0.1", "dc v1 1 -1 -0.1"
+    ).plots
     assert list(up["out"] > 0) == list(up["in"] > 0.45)
     assert list(down["out"] > 0) == list(down["in"] > -0.25)
 
@@ -86,8 +97,17 @@ def spelt(values):
 NARROW = {"vdown": -0.3, "vup": 0.6, "voutmin": -5, "voutmax": 5, "gain": 0.01}
 
 
-@pytest.mark.parametrize("changes", [{}, {"gain": 0.8}, {"voutmin": 0}, {"vdown": 0.6},
-                                     {"vdown": 0.6, "gain": 2, "voutmin": 1}, {"vdown": 0.9}])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"gain": 0.8},
+        {"voutmin": 0},
+        {"vdown": 0.6},
+        {"vdown": 0.6, "gain": 2, "voutmin": 1},
+        {"vdown": 0.9},
+    ],
+)
 @pytest.mark.parametrize("analysis", ["tran 20u 3m", "dc v1 -3 3 0.013", "dc v1 3 -3 -0.013"])
 def test_as_published_gives_the_listing(changes, analysis):
     values = NARROW | changes
@@ -114,7 +134,9 @@ def test_a_narrow_edge_is_the_published_tanh_by_default():
 
 @pytest.mark.parametrize("low, high", [(-5, 5), (0, 5), (2, 5), (5, 0)])
 @pytest.mark.parametrize("gain", [0.01, 0.5, 20])
-def test_by_default_the_output_is_continuous_and_passes_mid_level_at_the_thresholds(low, high, gain):
+def test_by_default_the_output_is_continuous_and_passes_mid_level_at_the_thresholds(
+    low, high, gain
+):
     values = NARROW | {"voutmin": low, "voutmax": high, "gain": gain}
     sweeps = simulate(tanh_hyst(0, spelt(values)), "dc v1 -2 2 1m", "dc v1 2 -2 -1m").plots
     for sweep, threshold in zip(sweeps, (0.6, -0.3)):
@@ -126,12 +148,16 @@ def test_by_default_the_output_is_continuous_and_passes_mid_level_at_the_thresho
 
 
 # The limits of states 1 and 3 are -0.9 and 1.2.
-@pytest.mark.parametrize("path, states, highs", [
-    ([-1, 0.7, 1.3, 0, -0.4, -1], [1, 2, 3, 4, 4, 1], [0, 1, 1, 1, 0, 0]),
-    ([-1, 1.1, 0, 1.1, -1], [1, 2, 2, 2, 1], [0, 1, 0, 1, 0]),
-    ([1.3, -0.8, 0, -0.8, 1.3], [3, 4, 4, 4, 3], [1, 0, 1, 0, 1]),
-    ([0, 0.7, 0, -0.8], [2, 2, 2, 2], [0, 1, 0, 0]),
-], ids=["full loop", "minor loop on the way up", "minor loop on the way down", "never at a limit"])
+@pytest.mark.parametrize(
+    "path, states, highs",
+    [
+        ([-1, 0.7, 1.3, 0, -0.4, -1], [1, 2, 3, 4, 4, 1], [0, 1, 1, 1, 0, 0]),
+        ([-1, 1.1, 0, 1.1, -1], [1, 2, 2, 2, 1], [0, 1, 0, 1, 0]),
+        ([1.3, -0.8, 0, -0.8, 1.3], [3, 4, 4, 4, 3], [1, 0, 1, 0, 1]),
+        ([0, 0.7, 0, -0.8], [2, 2, 2, 2], [0, 1, 0, 0]),
+    ],
+    ids=["full loop", "minor loop on the way up", "minor loop on the way down", "never at a limit"],
+)
 def test_the_curve_changes_only_in_states_1_and_3(path, states, highs):
     times = 1e-3 * np.arange(len(path))
     source = "pwl(" + " ".join(f"{time} {value}" for time, value in zip(times, path)) + ")"
@@ -144,14 +170,17 @@ def test_the_curve_changes_only_in_states_1_and_3(path, states, highs):
 
 def test_a_rejected_step_does_not_change_the_curve():
     # The comparator turns the ramp round at 1.15 V, after trial steps far into state 3.
-    result = simulate(f"""
+    result = simulate(
+        f"""
         a0 in 0 turn cmp
         g1 in 0 turn 0 1m
         c1 in 0 1u ic=0
         a1 in out state m
         .model cmp hyst_comparator(h=2.3 g_low=-1)
         .model m tanh_hyst({spelt(NARROW)})
-    """, "tran 1m 3m 0 1m uic")
+    """,
+        "tran 1m 3m 0 1m uic",
+    )
     assert result["in"].max() == pytest.approx(1.15, abs=1e-5)
     assert set(result["state"]) == {2}
 
@@ -181,18 +210,25 @@ def test_a_peak_between_two_points_reaches_the_edge_and_state_3(phase):
 def test_the_small_signal_gain_is_the_slope_of_the_curve(parameters, bias):
     small_signal, sweep = simulate(
         tanh_hyst(f"dc {bias} ac 1", f"vdown=-0.3 vup=0.6 {parameters}"),
-        "ac lin 1 1k 1k", f"dc v1 {bias - 1e-6} {bias + 1.5e-6} 2e-6").plots
+        "ac lin 1 1k 1k",
+        f"dc v1 {bias - 1e-6} {bias + 1.5e-6} 2e-6",
+    ).plots
     assert small_signal["out"] == pytest.approx(np.diff(sweep["out"]) / 2e-6, rel=1e-4, abs=1e-6)
     assert small_signal["state"] == [0]
 
 
 @pytest.mark.parametrize("gain", [0.01, 1e-6])
 def test_negative_feedback_converges_without_help(gain):
-    result = simulate(f"""
+    result = simulate(
+        f"""
         v1 in 0 dc 0.7 sin(0 0.9 1k)
         a1 %vd(in out) out null m
         .model m tanh_hyst(gain={gain})
-    """, "op", "dc v1 -0.9 0.9 0.3", "tran 20u 2m")
+    """,
+        "op",
+        "dc v1 -0.9 0.9 0.3",
+        "tran 20u 2m",
+    )
     assert "gmin" not in result.log
     for plot in result.plots:
         assert plot["in"] - plot["out"] == pytest.approx(gain * np.arctanh(plot["out"]), abs=1e-9)
@@ -200,14 +236,17 @@ def test_negative_feedback_converges_without_help(gain):
 
 @pytest.mark.parametrize("load", ["", "c1 out 0 1n"])
 def test_positive_feedback_makes_a_trigger(load):
-    result = simulate(f"""
+    result = simulate(
+        f"""
         v1 in 0 sin(0 1 1k)
         a1 %vd(tap in) out null m
         r1 out tap 1k
         r2 tap 0 1k
         {load}
         .model m tanh_hyst(gain=1m)
-    """, "tran 20u 3m")
+    """,
+        "tran 20u 3m",
+    )
     # The loop gain reaches 1 where sech^2 x = gain / 0.5.
     x = np.arccosh(np.sqrt(500))
     threshold = 0.5 * np.tanh(x) - 1e-3 * x
@@ -216,7 +255,8 @@ def test_positive_feedback_makes_a_trigger(load):
 
 
 def test_tanh_hyst_passes_a_comparators_edge_and_drives_capacitors():
-    result = simulate("""
+    result = simulate(
+        """
         v1 x 0 sin(-0.25 1 1k)
         a0 x 0 in cmp
         a1 in out state m
@@ -224,16 +264,21 @@ def test_tanh_hyst_passes_a_comparators_edge_and_drives_capacitors():
         c2 state 0 1p
         .model cmp comparator
         .model m tanh_hyst(vdown=-0.1 vup=0.1)
-    """, "tran 20u 5m")
+    """,
+        "tran 20u 5m",
+    )
     assert_edges(result.edges(), sine_crossings(1e3, 0.25, 5e-3), 3e-11)
 
 
 def test_a_regenerative_loop_around_the_subcircuit_takes_few_points():
-    result = simulate("""
+    result = simulate(
+        """
         v1 in 0 sin(0 2 1k)
         r1 in p 10k
         r2 p out 100k
         x1 p 0 out HYSTCOMP_TANH vio=0 vup=0.1 vdown=-0.1
-    """, "tran 1u 0.1m")
+    """,
+        "tran 1u 0.1m",
+    )
     assert len(result.edges()) == 1
     assert len(result.scale) < 400

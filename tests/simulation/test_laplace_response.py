@@ -6,7 +6,12 @@ from scipy import signal
 
 from simulation.harness import simulate
 from simulation.laplace_reference import (
-    block, coefficients, ramp_response, roots, step_deck, step_response,
+    block,
+    coefficients,
+    ramp_response,
+    roots,
+    step_deck,
+    step_response,
 )
 
 W = 2e3 * np.pi
@@ -16,8 +21,9 @@ LOW_PASS = {"poles": np.roots([1, W / 10, W * W]), "gain": W * W}
 def low_pass_step(time, omega=W, quality=10):
     decay = omega / (2 * quality)
     ringing = np.sqrt(omega**2 - decay**2)
-    return 1 - np.exp(-decay * time) * (np.cos(ringing * time)
-                                        + decay / ringing * np.sin(ringing * time))
+    return 1 - np.exp(-decay * time) * (
+        np.cos(ringing * time) + decay / ringing * np.sin(ringing * time)
+    )
 
 
 FORMS = [
@@ -32,7 +38,11 @@ FORMS = [
 def test_every_form_of_one_function_gives_its_ac_dc_and_step_response(form):
     operating_point, sweep, small_signal, transient = simulate(
         block(form, "dc 2 ac 1 pwl(0 0 1m 0 1.1m 1)"),
-        "op", "dc v1 -1 1 1", "ac dec 10 1 1g", "tran 20u 10m").plots
+        "op",
+        "dc v1 -1 1 1",
+        "ac dec 10 1 1g",
+        "tran 20u 10m",
+    ).plots
     s = 2j * np.pi * small_signal.scale
     exact = 3 * (s + 2e3) / ((s + 1e3) * ((s + 1e3) ** 2 + 25e6))
     assert np.abs(small_signal["out"] / exact - 1).max() < 1e-10
@@ -66,17 +76,23 @@ HARD = {
     "1 to 1e10 with zeros": (design(SPREAD[1:] / 3, SPREAD, 3.0**10 * 1e-4), 10e-3, 5),
     "1 GHz": (design(*signal.cheby1(5, 1, 1e6 * W, analog=True, output="zpk")), 20e-12, 10e-9),
     "high-pass 12": (design(*signal.butter(12, W, "high", analog=True, output="zpk")), 20e-6, 5e-3),
-    "band-pass 12": (design(*signal.cheby1(6, 1, [0.9 * W, 1.1 * W], "bandpass", analog=True,
-                                           output="zpk")), 20e-6, 30e-3),
-    "band-stop 8": (design(*signal.butter(4, [0.9 * W, 1.1 * W], "bandstop", analog=True,
-                                          output="zpk")), 20e-6, 20e-3),
+    "band-pass 12": (
+        design(*signal.cheby1(6, 1, [0.9 * W, 1.1 * W], "bandpass", analog=True, output="zpk")),
+        20e-6,
+        30e-3,
+    ),
+    "band-stop 8": (
+        design(*signal.butter(4, [0.9 * W, 1.1 * W], "bandstop", analog=True, output="zpk")),
+        20e-6,
+        20e-3,
+    ),
     "unstable": (design([], [300, -1e3 + 4e3j, -1e3 - 4e3j], 5e9), 20e-6, 5e-3),
     "double integrator": (design([-1e3], [0, 0, -1e4], 1e6), 20e-6, 5e-3),
 }
 
 
 def after_the_edge(result):
-    return result.scale[4::len(result.scale) // 40]
+    return result.scale[4 :: len(result.scale) // 40]
 
 
 @pytest.mark.parametrize("form", [roots, coefficients])
@@ -88,8 +104,10 @@ def test_hard_filters_give_their_step_response_to_1e_7(name, form):
     assert np.abs(result.at("out", time) - step_response(**function)(time)).max() < 1e-7
 
 
-@pytest.mark.parametrize("order, band, kind", [(64, 1.0, "low"), (32, 1.0, "high"),
-                                               (32, [0.9, 1.1], "bandpass"), (32, [0.2, 5], "bandstop")])
+@pytest.mark.parametrize(
+    "order, band, kind",
+    [(64, 1.0, "low"), (32, 1.0, "high"), (32, [0.9, 1.1], "bandpass"), (32, [0.2, 5], "bandstop")],
+)
 def test_the_highest_orders_work(order, band, kind):
     function = design(*signal.butter(order, band, kind, analog=True, output="zpk"))
     result = simulate(step_deck(roots(**function), function), "tran 0.5 150")
@@ -104,8 +122,9 @@ def test_a_filter_whose_terms_cancel_too_much_says_so():
 
 
 def test_an_undamped_oscillator_keeps_amplitude_and_phase_for_10000_cycles():
-    result = simulate(block(f"poles=[<0 {W!r}> <0 {-W!r}>] history=1", "0") + ".save out",
-                      "tran 20u 10")
+    result = simulate(
+        block(f"poles=[<0 {W!r}> <0 {-W!r}>] history=1", "0") + ".save out\n.tran 20u 10"
+    )
     assert np.abs(result["out"] - np.cos(W * result.scale)).max() < 1e-9
     assert not result.messages
 
@@ -113,7 +132,9 @@ def test_an_undamped_oscillator_keeps_amplitude_and_phase_for_10000_cycles():
 @pytest.mark.parametrize("method", ["exact", "trapezoidal"])
 def test_on_a_sine_the_error_falls_at_second_order(method):
     def error(step):
-        result = simulate(block(f'den=[1 1m] method="{method}"', "sin(0 1 200)"), f"tran {step} 10m")
+        result = simulate(
+            block(f'den=[1 1m] method="{method}"', "sin(0 1 200)"), f"tran {step} 10m"
+        )
         x, phase = 0.4 * np.pi, 400 * np.pi * result.scale
         exact = (np.sin(phase) - x * np.cos(phase) + x * np.exp(-1e3 * result.scale)) / (1 + x * x)
         return np.abs(result["out"] - exact)[result.scale > 5e-3].max()
@@ -126,9 +147,14 @@ def test_on_a_sine_the_error_falls_at_second_order(method):
 @pytest.mark.parametrize("numerator", [[1e6], [1, 300, 2e7, 5e10]])
 def test_trapezoidal_is_the_trapezoidal_rule_at_the_actual_steps(source, numerator):
     denominator = [1, 4e3, 4e7, 8e10]
-    result = simulate(block(f'num={coefficient_list(numerator)} den={coefficient_list(denominator)} '
-                            'order="descending" method="trapezoidal" history=0', source),
-                      "tran 20u 6m")
+    result = simulate(
+        block(
+            f"num={coefficient_list(numerator)} den={coefficient_list(denominator)} "
+            'order="descending" method="trapezoidal" history=0',
+            source,
+        ),
+        "tran 20u 6m",
+    )
     a, b, c, d = signal.tf2ss(numerator, denominator)
     state, inputs, expected = np.zeros(3), result["in"], [0.0]
     for k, step in enumerate(np.diff(result.scale)):
@@ -142,16 +168,24 @@ def coefficient_list(values):
     return "[" + " ".join(map(str, values)) + "]"
 
 
-@pytest.mark.parametrize("card, dt, step", [("dt=50u", 50e-6, "7u"), ("", 40e-6, "40u"),
-                                            ("dt=10u", 10e-6, "100u")])
+@pytest.mark.parametrize(
+    "card, dt, step", [("dt=50u", 50e-6, "7u"), ("", 40e-6, "40u"), ("dt=10u", 10e-6, "100u")]
+)
 @pytest.mark.parametrize("load", ["", "r1 out x 1k\nc1 x 0 10n", "c1 out 0 1n"])
 def test_stepped_gives_the_bilinear_filter_at_its_samples_and_holds_between(card, dt, step, load):
     numerator, denominator = [0.5, 1e3, 4e7], [1, 2e3, 4e7]
-    result = simulate(block(f'num=[4e7 1e3 0.5] den=[4e7 2e3 1] method="trapezoidal" '
-                            f'interp="stepped" {card}', "sin(0 1 700)") + load, f"tran {step} 6m")
+    result = simulate(
+        block(
+            f'num=[4e7 1e3 0.5] den=[4e7 2e3 1] method="trapezoidal" ' f'interp="stepped" {card}',
+            "sin(0 1 700)",
+        )
+        + load,
+        f"tran {step} 6m",
+    )
     times = dt * np.arange(round(6e-3 / dt) + 1)
-    expected = signal.lfilter(*signal.bilinear(numerator, denominator, 1 / dt),
-                              np.sin(1400 * np.pi * times))
+    expected = signal.lfilter(
+        *signal.bilinear(numerator, denominator, 1 / dt), np.sin(1400 * np.pi * times)
+    )
     nearest = np.abs(result.scale[:, None] - times).argmin(axis=0)
     assert np.abs(result.scale[nearest] - times).max() < 1e-15
     assert np.abs(result["out"][nearest] - expected).max() < 1e-10
@@ -160,14 +194,19 @@ def test_stepped_gives_the_bilinear_filter_at_its_samples_and_holds_between(card
 
 
 def test_stepped_blocks_in_a_row_and_in_a_loop_add_no_sample_of_delay():
-    result = simulate("""
+    result = simulate(
+        """
         v1 in 0 sin(0 1 300)
         a1 %vd(in out) x f
         a2 x out f
         .model f laplace(num=[2] den=[1 1m] method="trapezoidal" interp="stepped" dt=100u)
-    """, "tran 100u 10m")
+    """,
+        "tran 100u 10m",
+    )
     times = 1e-4 * np.arange(100)
-    expected = signal.lfilter(*signal.bilinear([4], [1e-6, 2e-3, 5], 1e4), np.sin(600 * np.pi * times))
+    expected = signal.lfilter(
+        *signal.bilinear([4], [1e-6, 2e-3, 5], 1e4), np.sin(600 * np.pi * times)
+    )
     assert np.abs(result.at("out", times + 5e-5) - expected).max() < 1e-10
 
 
@@ -179,9 +218,11 @@ EDGE_SOURCES = {
 
 @pytest.mark.parametrize("source", EDGE_SOURCES)
 def test_feed_through_appears_with_the_edge(source):
-    result = simulate(f"{EDGE_SOURCES[source]}\na1 in out f\n.model f laplace(num=[1 3m] den=[1 1m])",
-                      "tran 50u 4m")
-    time, after = result.scale, result["in"] == 1
+    result = simulate(
+        f"{EDGE_SOURCES[source]}\na1 in out f\n.model f laplace(num=[1 3m] den=[1 1m])",
+        "tran 50u 4m",
+    )
+    time, after = result.scale, result["in"] > 1 - 1e-9
     assert time[after][0] < 1e-3 + 1.1e-9
     assert np.abs(result["out"] - 1 - 2 * np.exp(1 - 1e3 * time))[after].max() < 2e-6
     assert not result["out"][time <= 1e-3].any()
@@ -190,8 +231,10 @@ def test_feed_through_appears_with_the_edge(source):
 @pytest.mark.parametrize("source", EDGE_SOURCES)
 @pytest.mark.parametrize("time_constant", [1e-7, 1e-10, 1e-18])
 def test_a_pole_far_faster_than_the_step_does_not_ring(source, time_constant):
-    result = simulate(f"{EDGE_SOURCES[source]}\na1 in out f\n.model f laplace(den=[1 {time_constant}])",
-                      "tran 50u 4m")
+    result = simulate(
+        f"{EDGE_SOURCES[source]}\na1 in out f\n.model f laplace(den=[1 {time_constant}])",
+        "tran 50u 4m",
+    )
     assert np.diff(result["out"]).min() > -1e-12
     assert result["out"].max() == pytest.approx(1, abs=1e-12)
     assert len(result.scale) < 80 + 120
@@ -214,17 +257,23 @@ def test_ringing_faster_than_the_step_is_drawn_to_reltol_until_it_has_died(frequ
 
 def test_shortened_steps_do_not_hold_the_circuit_at_backward_euler():
     omega = 2e5 * np.pi
-    result = simulate(block(f"poles=[<0 {omega!r}> <0 {-omega!r}>] history=1", "0") + """
+    result = simulate(
+        block(f"poles=[<0 {omega!r}> <0 {-omega!r}>] history=1", "0")
+        + """
         l1 tank 0 1m ic=0
         c1 tank 0 1u ic=1
-    """, "tran 20u 2m uic")
+    """,
+        "tran 20u 2m uic",
+    )
     assert len(result.scale) > 5000
     # Backward Euler at these steps would lose 15 % of the amplitude.
     assert np.hypot(result["tank"], result["i(l1)"] * np.sqrt(1e3)) == pytest.approx(1, abs=1e-4)
 
 
 def test_ringing_too_fast_to_draw_is_let_go_with_a_warning():
-    result = simulate(block("poles=[<0 1e10> <0 -1e10>] history=1", "0") + ".save out", "tran 1m 1",
-                      allow="Warning: edgewise: a1 moves too fast")
+    result = simulate(
+        block("poles=[<0 1e10> <0 -1e10>] history=1", "0") + ".save out\n.tran 1m 1",
+        allow="Warning: edgewise: a1 moves too fast",
+    )
     assert len(result.messages) == 1
     assert np.abs(result["out"] - np.cos(1e10 * result.scale)).max() < 1e-4

@@ -68,63 +68,122 @@ class Designer:
             function = f"poles={self.roots(order + 1)} gain={(30 / self.stop) ** (order + 1)}"
         else:
             function = f"den={self.coefficients(order)} " + self.some(
-                num=self.coefficients(self.random.randint(0, order + 2)), gain=self.level())
-        return function + " " + self.some(
-            delay=self.time(-4), method=self.word("exact", "trapezoidal"),
-            interp=self.word("ramped", "ramped", "stepped"), dt=self.time(-3), history=self.level(),
-            history_derivs=f"[{self.number(-1, 1, 1 / self.stop)}]",
-            settle="true" if self.chance(0.2) else "false")
+                num=self.coefficients(self.random.randint(0, order + 2)), gain=self.level()
+            )
+        return (
+            function
+            + " "
+            + self.some(
+                delay=self.time(-4),
+                method=self.word("exact", "trapezoidal"),
+                interp=self.word("ramped", "ramped", "stepped"),
+                dt=self.time(-3),
+                history=self.level(),
+                history_derivs=f"[{self.number(-1, 1, 1 / self.stop)}]",
+                settle="true" if self.chance(0.2) else "false",
+            )
+        )
 
     def card(self, model):
         low, high = sorted(self.random.uniform(-1, 1) for _ in range(2))
         if model == "comparator":
-            return self.edge() + " " + self.some(
-                out_low=self.level(), out_high=self.level(), history=self.level(),
-                interp=self.word("stepped", "ramped"), ttol=self.time(-12, -3))
+            return (
+                self.edge()
+                + " "
+                + self.some(
+                    out_low=self.level(),
+                    out_high=self.level(),
+                    history=self.level(),
+                    interp=self.word("stepped", "ramped"),
+                    ttol=self.time(-12, -3),
+                )
+            )
         if model == "hyst_comparator":
-            return self.edge() + " " + self.some(
-                g_low=self.level(), g_high=self.level(), h=self.number(-2, 0.5), start_high="true",
-                delta_tmin=self.time(-12, -3), delta_tnrml=self.time(-3.5), eps1=self.number(-9, 0))
+            return (
+                self.edge()
+                + " "
+                + self.some(
+                    g_low=self.level(),
+                    g_high=self.level(),
+                    h=self.number(-2, 0.5),
+                    start_high="true",
+                    delta_tmin=self.time(-12, -3),
+                    delta_tnrml=self.time(-3.5),
+                    eps1=self.number(-9, 0),
+                )
+            )
         if model == "loop_hyst":
-            return f"vmin={low} vmax={high} " + self.some(voutmin=self.level(), voutmax=self.level())
+            return f"vmin={low} vmax={high} " + self.some(
+                voutmin=self.level(), voutmax=self.level()
+            )
         if model == "tanh_hyst":
-            return self.some(vdown=low, vup=high, voutmin=self.level(), voutmax=self.level(),
-                             gain=self.number(-6, 1), as_published="true")
+            return self.some(
+                vdown=low,
+                vup=high,
+                voutmin=self.level(),
+                voutmax=self.level(),
+                gain=self.number(-6, 1),
+                as_published="true",
+            )
         return self.laplace()
 
     def input_port(self, name):
         """The pin, and the parts that it needs."""
         node, other = self.random.choice(self.nodes), self.random.choice(self.nodes)
         feed = f"r{name} {node} {name} 1k"
-        return self.random.choice([
-            (node, ""), (node, ""), (node, ""), (f"%vd({node} {other})", ""), ("null", ""),
-            (f"%i({name})", feed), (f"%id({name} {other})", feed),
-            (f"%vnam(v{name})", f"{feed}\nv{name} {name} 0 0")])
+        return self.random.choice(
+            [
+                (node, ""),
+                (node, ""),
+                (node, ""),
+                (f"%vd({node} {other})", ""),
+                ("null", ""),
+                (f"%i({name})", feed),
+                (f"%id({name} {other})", feed),
+                (f"%vnam(v{name})", f"{feed}\nv{name} {name} 0 0"),
+            ]
+        )
 
     def device(self, k):
-        model = self.random.choice(["comparator", "hyst_comparator", "loop_hyst", "tanh_hyst",
-                                    "laplace", "laplace"])
-        inputs = [self.input_port(f"p{k}_{i}")
-                  for i in range(1 if model in ("laplace", "tanh_hyst") else 2)]
-        output = self.random.choice([f"o{k}", f"o{k}", f"%vd(o{k} s0)", f"%i(o{k})", f"%id(0 o{k})"])
+        model = self.random.choice(
+            ["comparator", "hyst_comparator", "loop_hyst", "tanh_hyst", "laplace", "laplace"]
+        )
+        inputs = [
+            self.input_port(f"p{k}_{i}")
+            for i in range(1 if model in ("laplace", "tanh_hyst") else 2)
+        ]
+        output = self.random.choice(
+            [f"o{k}", f"o{k}", f"%vd(o{k} s0)", f"%i(o{k})", f"%id(0 o{k})"]
+        )
         pins = [pin for pin, _ in inputs] + [output] + ["null"] * (model == "tanh_hyst")
-        load = self.random.choice(["", "", f"cl{k} o{k} 0 {self.stop * 1e-4}",
-                                   f"rd{k} o{k} d{k} 1k\nd{k} d{k} 0 diode"])
-        return [f"a{k} {' '.join(pins)} m{k}", f".model m{k} {model}({self.card(model)})",
-                *[parts for _, parts in inputs], f"ro{k} o{k} 0 10", load,
-                f"rf{k} o{k} f{k} 1k\ncf{k} f{k} 0 {self.stop * 10 ** self.random.uniform(-6, -4)}"]
+        load = self.random.choice(
+            ["", "", f"cl{k} o{k} 0 {self.stop * 1e-4}", f"rd{k} o{k} d{k} 1k\nd{k} d{k} 0 diode"]
+        )
+        return [
+            f"a{k} {' '.join(pins)} m{k}",
+            f".model m{k} {model}({self.card(model)})",
+            *[parts for _, parts in inputs],
+            f"ro{k} o{k} 0 10",
+            load,
+            f"rf{k} o{k} f{k} 1k\ncf{k} f{k} 0 {self.stop * 10 ** self.random.uniform(-6, -4)}",
+        ]
 
     def deck(self):
         count, stop = self.random.randint(1, 4), self.stop
         self.nodes += [f"{kind}{k}" for k in range(count) for kind in "of"]
-        lines = [f"vs0 s0 0 dc 0.3 ac 1 sin(0 {self.random.uniform(0.1, 5)} {3.3 / stop})",
-                 f"vs1 s1 0 pulse(-1 1 {stop / 9} {stop / 1e4} {stop / 30} {stop / 8} {stop / 3})",
-                 ".model diode d"]
+        lines = [
+            f"vs0 s0 0 dc 0.3 ac 1 sin(0 {self.random.uniform(0.1, 5)} {3.3 / stop})",
+            f"vs1 s1 0 pulse(-1 1 {stop / 9} {stop / 1e4} {stop / 30} {stop / 8} {stop / 3})",
+            ".model diode d",
+        ]
         for k in range(count):
             lines += self.device(k)
         transient = f"tran {stop / 100} {stop}"
-        analysis = self.random.choice([transient] * 4 + [f"{transient} uic"] * 2
-                                      + ["op", "dc vs0 -2 2 0.1", f"ac dec 3 {1 / stop} {1e6 / stop}"])
+        analysis = self.random.choice(
+            [transient] * 4
+            + [f"{transient} uic"] * 2
+            + ["op", "dc vs0 -2 2 0.1", f"ac dec 3 {1 / stop} {1e6 / stop}"]
+        )
         return "\n".join(lines + [self.random.choice(["", ".options method=gear"])]), analysis
 
 
@@ -139,8 +198,10 @@ def test_a_random_circuit_finishes_or_is_refused_clearly(seed):
     assert "still-alive" in result.log, report
     if "aborted" in result.log:
         # On the way to teravolts, a diode or the matrix may give up first, and ngspice says so.
-        peak = max((np.abs(vector.values).max() for plot in result.plots for vector in plot.signals),
-                   default=0)
+        peak = max(
+            (np.abs(vector.values).max() for plot in result.plots for vector in plot.signals),
+            default=0,
+        )
         hosts_own = (designer.extreme or peak > 1e9) and "Timestep too small" in result.log
         assert hosts_own or re.search(r"(?m)^Error: edgewise: ", result.log), report
     else:

@@ -23,6 +23,11 @@ def ngspice() -> Path:
     return Path(found).absolute()
 
 
+def ngspice_on_path() -> Path | None:
+    found = shutil.which("ngspice")
+    return Path(found).absolute() if found else None
+
+
 def code_models() -> Path | None:
     """edgewise.cm, or None when the tool runs without the pack."""
     return _file_named_by("EDGEWISE_CM")

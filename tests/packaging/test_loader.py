@@ -1,0 +1,97 @@
+"""What the .cm shows to its host, and what it does in the wrong one."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from edgewise import pack
+
+DECK = """wrong host
+.control
+pre_codemodel ./pack.cm
+echo still-alive
+.endc
+v1 in 0 1
+a1 in null out cmp
+.model cmp comparator
+.op
+.end
+"""
+
+
+def test_only_the_loaders_entry_points_are_exported(shell):
+    symbols = shell("nm", "--dynamic", "--defined-only", pack.code_models())
+    assert set(symbols.split()[2::3]) == {
+        "CMdevNum",
+        "CMdevs",
+        "CMudnNum",
+        "CMudns",
+        "CMgetCoreItfPtr",
+    }
+
+
+def test_only_the_c_and_cpp_runtimes_are_needed(shell, setting):
+    needed = re.findall(r"NEEDED\s+([\w+-]+)", shell("objdump", "-p", pack.code_models()))
+    allowed = {"libc", "libm", "libstdc++", "libgcc_s"}
+    if setting("EDGEWISE_SANITIZE") == "ON":
+        allowed |= {"libasan", "libubsan"}
+    assert "libc" in needed
+    assert {name for name in needed if not name.startswith("ld-")} <= allowed
+
+
+@pytest.fixture
+def altered_host(shell, setting, tmp_path):
+    """A copy of ngspice with some bytes replaced, which makes it another build or release."""
+    if setting("EDGEWISE_SANITIZE") == "ON":
+        pytest.skip("the copy would lack the sanitizers' runtime")
+    original = Path(setting("NGSPICE_EXECUTABLE"))
+    release = re.search(r"ngspice-(\S+)", shell(original, "--version"))[1]
+
+    def make(old, new):
+        old, new = (text.format(release=release, rest=release[1:]).encode() for text in (old, new))
+        data = original.read_bytes()
+        assert old in data and len(old) == len(new)
+        (tmp_path / "ngspice").write_bytes(data.replace(old, new))
+        (tmp_path / "ngspice").chmod(0o755)
+        shutil.copy(pack.code_models(), tmp_path / "pack.cm")
+        (tmp_path / "deck.cir").write_text(DECK)
+        return tmp_path / "ngspice", release
+
+    return make
+
+
+def test_another_release_gets_no_models_and_is_told_how_to_rebuild(shell, altered_host, tmp_path):
+    host, release = altered_host("\0{release}\0", "\09{rest}\0")
+    log = shell("sh", "-c", "./ngspice -b -n deck.cir; echo exit $?", folder=tmp_path)
+    assert f"built for ngspice {release}, but this ngspice is 9{release[1:]}" in log
+    assert "-DNGSPICE_SOURCE_DIR=" in log and "unable to find definition of model" in log
+    assert re.search(r"exit [01]$", log)
+
+    told = shell(pack.library().parent / "edgewise", "doctor", code=1, EDGEWISE_NGSPICE=str(host))
+    assert f"built for ngspice {release}" in told and "-DNGSPICE_SOURCE_DIR=" in told
+
+
+def test_the_same_release_with_other_struct_layouts_gets_no_models(shell, altered_host, tmp_path):
+    host, release = altered_host("Numerical Junction Diode", "Numerical Junction Triod")
+    log = shell("sh", "-c", "./ngspice -b -n deck.cir; true", folder=tmp_path)
+    assert (
+        f"built for ngspice {release} with CIDER, but this ngspice is {release} without it" in log
+    )
+
+
+def test_another_build_of_the_same_release_loads_it(shell, altered_host, tmp_path):
+    host, _ = altered_host(
+        "Circuit level simulation program\0", "Circuit level simulation program\0"
+    )
+    shell("objcopy", "--remove-section=.note.gnu.build-id", host)
+    log = shell(host, "-b", "-n", "deck.cir", folder=tmp_path)
+    assert re.search(r"out\s+1\.0+e\+00", log) and "rror" not in log
+
+
+def test_the_doctor_names_a_missing_simulator_and_a_missing_pack(shell):
+    tool = pack.library().parent / "edgewise"
+    assert "install ngspice" in shell(tool, "doctor", code=1, EDGEWISE_NGSPICE="no-such-program")
+    assert "does not answer like ngspice" in shell(tool, "doctor", code=1, EDGEWISE_NGSPICE="true")
+    assert "tools/setup.sh" in shell(tool, "doctor", code=1, EDGEWISE_CM="missing.cm")
