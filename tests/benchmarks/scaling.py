@@ -70,10 +70,12 @@ def table() -> Iterator[str]:
 
     yield ""
     for ours, rival in (("hyst_comparator", "hyst"), ("laplace", "s_xfer")):
-        yield f"300 of `{ours}` are {found[rival, 300][0] / found[ours, 300][0]:.1f} times as fast " f"as `{rival}`."
+        ratio = found[rival, 300][0] / found[ours, 300][0]
+        yield f"- 300 of `{ours}` are {ratio:.1f} times as fast as `{rival}`."
     for part in ("hyst_comparator", "divide"):
         few, many = found[part, 1000], found[part, 10000]
         yield (
-            f"Ten times as many of `{part}` take {many[0] / few[0]:.1f} times as long a point and "
-            f"{many[1] / few[1]:.1f} times as long to set up, at {bytes_each(part):,.0f} bytes each."
+            f"- Ten times as many of `{part}` take {many[0] / few[0]:.1f} times as long a point and "
+            f"{many[1] / few[1]:.1f} times as long to set up, "
+            f"at {bytes_each(part):,.0f} bytes each."
         )

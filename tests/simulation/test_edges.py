@@ -125,7 +125,8 @@ def test_sequel_circuit_switches_at_the_formula_with_points_on_both_sides(spelli
         v1 x1 0 pwl(0 -1 4m 1 8m -1 12m 1 16m -1 20m 1)
         v2 x2 0 pwl(0 1 4m -1 8m 1 12m -1 16m 1 20m -1)
         a1 x1 x2 y cmp
-        .model cmp hyst_comparator(g_high=1.2 {spelling}=1e-15 delta_tmin=0.2u delta_tnrml=0.8m h=0.5)
+        .model cmp hyst_comparator(g_high=1.2 {spelling}=1e-15 delta_tmin=0.2u
+        + delta_tnrml=0.8m h=0.5)
         .tran 0.8m 20m 0 0.8m
     """
     )

@@ -92,7 +92,8 @@ HARD = {
 
 
 def after_the_edge(result):
-    return result.scale[4 :: len(result.scale) // 40]
+    stride = len(result.scale) // 40
+    return result.scale[4::stride]
 
 
 @pytest.mark.parametrize("form", [roots, coefficients])

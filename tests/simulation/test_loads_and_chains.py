@@ -91,7 +91,8 @@ LOADS = {
     "rectifier": "d1 out x d\nc1 x 0 1u\nr1 x 0 1k\n.model d d(rs=0.1 cjo=10p)",
     "mosfet": "v3 vdd 0 12\nr1 vdd x 100\nm1 x out 0 0 n w=100u l=1u\n"
     ".model n nmos(level=1 vto=1 kp=1m cgso=1n cgdo=1n tox=20n)",
-    "bsim": "v3 vdd 0 5\nr1 vdd x 10k\nm1 x out 0 0 n w=10u l=1u\n.model n nmos(level=8 version=3.3.0)",
+    "bsim": "v3 vdd 0 5\nr1 vdd x 10k\nm1 x out 0 0 n w=10u l=1u\n"
+    ".model n nmos(level=8 version=3.3.0)",
     "power stage": "v3 vdd 0 48\nl1 vdd y 1m\nr1 y x 10\nd1 x vdd d\nm1 x out 0 n\n"
     ".model d d(cjo=100p rs=0.01)\n"
     ".model n vdmos(vto=2 kp=10 rg=3 cgs=1n cgdmax=0.5n cgdmin=20p cjo=200p)",
@@ -256,7 +257,7 @@ def test_a_delay_cures_chatter_and_sets_the_frequency():
 
 
 def beside_transistors(card, slower=1, corner=900.01):
-    """An ideal comparator beside an LM211, whose stored charge makes very short steps unsolvable."""
+    """A comparator beside an LM211, whose stored charge makes very short steps unsolvable."""
     library = (ROOT / "lib" / "lm211.lib").read_text().replace("LM211", "SLOW")
     library = re.sub(r"\b(tr|tf|cjc)=([^\s)]+)", rf"\1={{{slower}*\2}}", library)
     unit = 1e-9 * slower

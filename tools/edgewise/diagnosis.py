@@ -134,5 +134,6 @@ def _check_library(library: Path, code_models: Path, repair: bool) -> Finding:
             False, f"{library} loads {loaded}, not {code_models}: " "run edgewise doctor --repair"
         )
     with files.replacing(library) as stream:
-        stream.write(text[: command.start(1)] + wanted + text[command.end(1) :])
+        start, end = command.span(1)
+        stream.write(text[:start] + wanted + text[end:])
     return Finding(True, f"decks can .include {library}, which now loads {code_models}")
