@@ -75,7 +75,7 @@ def table() -> Iterator[str]:
     for part in ("hyst_comparator", "divide"):
         few, many = found[part, 1000], found[part, 10000]
         yield (
-            f"- Ten times as many of `{part}` take {many[0] / few[0]:.1f} times as long a point and "
-            f"{many[1] / few[1]:.1f} times as long to set up, "
+            f"- Ten times as many of `{part}` take {many[0] / few[0]:.1f} times as long a point "
+            f"and {many[1] / few[1]:.1f} times as long to set up, "
             f"at {bytes_each(part):,.0f} bytes each."
         )
