@@ -14,8 +14,9 @@ if(EDGEWISE_SANITIZE)
     execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -print-file-name=libasan.so
                     OUTPUT_VARIABLE runtime OUTPUT_STRIP_TRAILING_WHITESPACE)
     set(simulator "${CMAKE_CURRENT_BINARY_DIR}/ngspice")
-    file(GENERATE OUTPUT "${simulator}" FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE CONTENT
-         "#!/bin/sh\nLD_PRELOAD='${runtime} libstdc++.so.6' ASAN_OPTIONS=detect_leaks=0:abort_on_error=1 UBSAN_OPTIONS=abort_on_error=1 exec '${NGSPICE_EXECUTABLE}' \"$@\"\n")
+    file(GENERATE OUTPUT "${simulator}" CONTENT
+         "#!/bin/sh\nLD_PRELOAD='${runtime} libstdc++.so.6' ASAN_OPTIONS=detect_leaks=0:abort_on_error=1 UBSAN_OPTIONS=abort_on_error=1 exec '${NGSPICE_EXECUTABLE}' \"$@\"\n"
+         FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
 endif()
 set(environment "EDGEWISE_BUILD_DIR=${PROJECT_BINARY_DIR}" "EDGEWISE_NGSPICE=${simulator}"
                 PYTHONDONTWRITEBYTECODE=1 OMP_WAIT_POLICY=passive)
