@@ -1,6 +1,7 @@
 #include "xspice/circuit.hpp"
 
 #include <algorithm>
+#include <string_view>
 
 namespace edgewise::xspice {
 namespace {
@@ -12,6 +13,13 @@ constexpr int sensitivity_job = 9;
 
 /// Seconds. Nobody misses an edge's femtoseconds.
 constexpr double floor_worth_a_warning = 1e-12;
+
+/// Periodic steady state has no fixed place in the table. It steps through time by rules of its
+/// own, under which the devices would show their DC behaviour.
+bool is_supported(const JOB* job) {
+    return job != nullptr && job->JOBtype != pole_zero_job && job->JOBtype != sensitivity_job &&
+           !(job->JOBname != nullptr && std::string_view(job->JOBname).starts_with("Periodic"));
+}
 
 /// The error with the names that the user knows.
 DeviceError in_model(const DeviceType& type, const MIFmodel& model, const std::exception& error) {
@@ -121,8 +129,8 @@ void Circuit::wire(bool complex) {
 /// The analyses of one deck share a set-up, but each starts afresh.
 void Circuit::enter_job() {
     job_ = ckt_.CKTcurJob;
-    if (job_ == nullptr || job_->JOBtype == pole_zero_job || job_->JOBtype == sensitivity_job) {
-        throw DeviceError("the models do not support the pz and sens analyses");
+    if (!is_supported(job_)) {
+        throw DeviceError("the models do not support the pz, sens and pss analyses");
     }
     started_ = false;
     sweep_point_ = nullptr;

@@ -274,6 +274,26 @@ def test_pz_and_sens_are_refused_instead_of_giving_a_wrong_answer(analysis):
     assert result["out"] == [3]
 
 
+def test_pss_is_refused_instead_of_showing_a_filter_without_its_poles():
+    result = run(circuit("laplace"), "pss 1k 10m out 64 5 5 5e-3", "op")
+    if "no such command" in result.log:
+        pytest.skip("this ngspice was built without pss")
+    assert "do not support" in result.messages[0]
+    assert result["out"] == [3]
+
+
+def test_s_parameters_show_the_transfer_function():
+    result = run("""
+        v1 in 0 dc 0 ac 1 portnum 1 z0 50
+        v2 load 0 dc 0 ac 1 portnum 2 z0 50
+        a1 in out filter
+        .model filter laplace(den=[1 1m])
+        r1 out load 50""", "sp lin 3 100 300", "write out.raw")
+    if "no such command" in result.log:
+        pytest.skip("this ngspice was built without sp")
+    assert result["v(s_2_1)"] == pytest.approx(1 / (1 + 2e-3j * np.pi * np.array([100, 200, 300])))
+
+
 @every_model
 def test_showmod_does_not_crash_before_the_first_run(model):
     result = run(circuit(model), "showmod a1", "op", "showmod a1")
