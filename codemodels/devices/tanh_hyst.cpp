@@ -86,7 +86,11 @@ TanhHyst::Outputs TanhHyst::linearise(bool descending, Scratch& scratch, double 
                        (input - threshold) * (scratch.input - threshold) < 0 &&
                        std::abs(input - threshold) > width_;
     scratch.limited = leaps ? !scratch.limited : scratch.limited && iteration.index > 0;
-    scratch.input = leaps && scratch.limited ? threshold : input;
+    // At the fold the loop only creeps, so the stride doubles for as long as it keeps its way.
+    const double creep = input - scratch.input;
+    scratch.stride = slopeless && creep * scratch.stride > 0 ? creep + 2 * scratch.stride : creep;
+    const double lead = std::clamp(scratch.stride - creep, -width_ / 4, width_ / 4);
+    scratch.input = leaps && scratch.limited ? threshold : input + lead;
 
     const Point point = curve(descending, scratch.input);
     const double output = middle_ + half_swing_ * point.value;

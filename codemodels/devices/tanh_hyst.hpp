@@ -27,9 +27,10 @@ public:
     };
 
     struct Scratch {
-        double input = 0;  ///< Where the curve was last linearised,
-        double slope = 0;  ///< its slope there,
-        Affine tangent;    ///< and what Newton was given.
+        double input = 0;   ///< Where the curve was last linearised,
+        double slope = 0;   ///< its slope there,
+        double stride = 0;  ///< How far `input` last moved.
+        Affine tangent;     ///< and what Newton was given.
         bool limited = false;
         bool cautious = false;  ///< A step was rejected, and the steps since have been short.
         CrossingSearch search;

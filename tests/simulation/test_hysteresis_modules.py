@@ -252,6 +252,11 @@ def test_positive_feedback_makes_a_trigger(load):
     threshold = 0.5 * np.tanh(x) - 1e-3 * x
     # The run starts on the unstable middle, so the first edge does not count.
     assert_edges(result.edges()[-5:], up_and_down(-threshold, threshold, 3e-3)[1:], 1e-8)
+    # On a rail only the divider draws current; the capacitor's does not ring on after the jump.
+    resting = np.abs(result.scale[:, None] - result.edges()).min(axis=1) > 30e-6
+    resting &= result.scale > 100e-6
+    current = result["i(a1#branch_1_0)"] + result["out"] / 2e3
+    assert np.abs(current[resting]).max() < 1e-5
 
 
 def test_tanh_hyst_passes_a_comparators_edge_and_drives_capacitors():
