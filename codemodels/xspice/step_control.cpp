@@ -25,7 +25,8 @@ double breakpoint_margin(const CKTcircuit& ckt, double time) {
 }
 
 /// A step that ends just short of a breakpoint makes ngspice 39 drop it, and with it all later ones
-/// of that source. Such a step is stretched, so that ngspice cuts it to the breakpoint itself.
+/// of that source; ngspice 46 halves the step, again and again. Such a step is stretched, so that
+/// ngspice cuts it to the breakpoint itself.
 double clear_of_breakpoint(const CKTcircuit& ckt, double step) {
     const double end = ckt.CKTtime + step;
     const double margin = breakpoint_margin(ckt, end);
@@ -34,8 +35,11 @@ double clear_of_breakpoint(const CKTcircuit& ckt, double step) {
         if (breakpoint > end + margin) {
             break;
         }
+        if (breakpoint >= end && step + 2 * margin <= ckt.CKTmaxStep) {
+            return step + 2 * margin;
+        }
         if (breakpoint >= end && breakpoint < ckt.CKTfinalTime) {
-            return step + 2 * margin <= ckt.CKTmaxStep ? step + 2 * margin : step / 2;
+            return step / 2;
         }
     }
     return step;
@@ -73,6 +77,7 @@ double StepControl::judge(const CKTcircuit& ckt, double allowed, double retry) {
         jumped_ = ckt.CKTdelta <= 2 * shortest;
         allowed_ = jumped_ ? never : shortest;
     }
+    overruled_ = on_floor && retry != never;
     if (retry == never || on_floor) {
         return allowed_;
     }
@@ -125,7 +130,10 @@ double StepControl::enter_phase(CKTcircuit& ckt, double corner_step, bool leaves
 /// doubles. Where that step was a short one, of ours or inside a short flank, the usual one takes
 /// its place. The stretch up to the next corner keeps the three points that ngspice would give it
 /// at the least.
-double StepControl::limit_from_sources(CKTcircuit& ckt) {
+///
+/// With event-driven parts the doubling stays. In ngspice 46 a dac_bridge does not announce the end
+/// of its edge, which only those short steps resolve.
+double StepControl::limit_from_sources(CKTcircuit& ckt, double taken) {
     if (!at_breakpoint(ckt)) {
         return ckt.CKTtime < stretch_end_ ? 0.451 * between_breakpoints_ : never;
     }
@@ -135,7 +143,10 @@ double StepControl::limit_from_sources(CKTcircuit& ckt) {
         return never;
     }
     ckt.CKTsaveDelta = usual_step_;
-    return 0.1 * std::min(usual_step_, between_breakpoints_);
+    if (ckt.evt->counts.num_insts > 0) {
+        usual_step_ = std::min(usual_step_, std::max(0.1 * taken, 1e-6 * ckt.CKTmaxStep));
+    }
+    return std::min(0.1 * std::min(ckt.CKTsaveDelta, between_breakpoints_), usual_step_);
 }
 
 void StepControl::plan(CKTcircuit& ckt, const Wishes& wishes) {
@@ -149,7 +160,7 @@ void StepControl::plan(CKTcircuit& ckt, const Wishes& wishes) {
     jump_credit_ -= jumped_ ? 1 : 0;
 
     double corner_step = wishes.corner_step;
-    if (jumped_) {
+    if (jumped_ || overruled_) {
         corner_step = std::min(corner_step, shortest_checked(ckt));
     }
     after_corner_ = corner_step != never || at_breakpoint(ckt);
@@ -166,7 +177,7 @@ void StepControl::plan(CKTcircuit& ckt, const Wishes& wishes) {
     if (limit < std::min(1e-3 * ckt.CKTmaxStep, usual_step_)) {
         floor_.note(limit);
     }
-    expected_ = std::max(std::min(limit, limit_from_sources(ckt)), floor_.value());
+    expected_ = std::max(std::min(limit, limit_from_sources(ckt, taken)), floor_.value());
     ckt.CKTdelta = clear_of_breakpoint(ckt, expected_);
 }
 

@@ -42,7 +42,7 @@ private:
 
     void learn_usual_step(const CKTcircuit& ckt);
     double enter_phase(CKTcircuit& ckt, double corner_step, bool leaves_short_step);
-    double limit_from_sources(CKTcircuit& ckt);
+    double limit_from_sources(CKTcircuit& ckt, double taken);
 
     Phase phase_ = Phase::running;
     bool after_corner_ = true;
@@ -51,7 +51,8 @@ private:
     double allowed_ = never;
     double expected_ = 0;  ///< The step that we last asked for.
     double time_ = 0;
-    bool jumped_ = false;  ///< The last trial passed only because it could not be made shorter.
+    bool jumped_ = false;     ///< The last trial passed only because it could not be made shorter.
+    bool overruled_ = false;  ///< A device wanted it shorter than the floor, and may have jumped.
     double judged_time_ = 0;
     double jump_credit_ = 0;
     double between_breakpoints_ = 0;  ///< From the last one to the next,

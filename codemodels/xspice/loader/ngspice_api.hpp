@@ -12,6 +12,7 @@ extern "C" {
 #include "ngspice/cm.h"
 #include "ngspice/cktdefs.h"
 #include "ngspice/devdefs.h"
+#include "ngspice/evt.h"
 #include "ngspice/mifdefs.h"
 #include "ngspice/mifparse.h"
 #include "ngspice/mifproto.h"
