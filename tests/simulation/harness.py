@@ -12,12 +12,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from edgewise import pack, rawfile
 from edgewise.errors import UserError
 
 ROOT = Path(__file__).resolve().parents[2]
 TROUBLE = re.compile(r"(?im)^.*(error|too small|aborted|singular matrix|edgewise:).*$")
+OPTIONS = os.environ.get("EDGEWISE_TEST_OPTIONS", "")
+needs_sparse = pytest.mark.skipif("klu" in OPTIONS, reason="ngspice has no noise or pz under KLU")
 
 
 @dataclass
@@ -49,8 +52,8 @@ def run(circuit, *commands, timeout=120, arguments=()):
     """Runs the circuit's dot analyses, or else the commands, keeping the plot of each analysis."""
     with tempfile.TemporaryDirectory() as folder:
         deck = ["test", f'.include "{pack.library()}"', textwrap.dedent(circuit)]
-        if options := os.environ.get("EDGEWISE_TEST_OPTIONS"):
-            deck.append(f".options {options}")
+        if OPTIONS:
+            deck.append(f".options {OPTIONS}")
         if commands:
             deck += [".control", "set appendwrite"]
             for command in commands:

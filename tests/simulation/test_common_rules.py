@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from simulation.harness import refusal, run, simulate
+from simulation.harness import needs_sparse, refusal, run, simulate
 
 # Pins, card, and the output for an input of 2 (V or A).
 MODELS = {
@@ -267,7 +267,9 @@ def test_a_misspelt_current_source_fails_every_run_without_ending_the_process():
     assert "still-alive" in result.log
 
 
-@pytest.mark.parametrize("analysis", ["pz in 0 out 0 vol pz", "sens v(out)"])
+@pytest.mark.parametrize(
+    "analysis", [pytest.param("pz in 0 out 0 vol pz", marks=needs_sparse), "sens v(out)"]
+)
 def test_pz_and_sens_are_refused_instead_of_giving_a_wrong_answer(analysis):
     result = run(circuit("laplace"), analysis, "op")
     assert "do not support" in result.messages[0]

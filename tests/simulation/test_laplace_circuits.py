@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from simulation.harness import assert_edges, refusal, simulate, sine_crossings
+from simulation.harness import assert_edges, needs_sparse, refusal, simulate, sine_crossings
 from simulation.laplace_reference import block
 
 
@@ -171,6 +171,7 @@ def test_an_op_amp_far_faster_than_the_step_follows_a_sine_in_few_points(card):
     assert len(result.scale) < 1300
 
 
+@needs_sparse
 def test_noise_is_shaped_by_the_magnitude():
     result = simulate(
         """

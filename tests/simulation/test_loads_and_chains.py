@@ -300,4 +300,6 @@ def test_femtosecond_steps_beside_transistors_do_not_stall_the_run(card, delay, 
 def test_an_edge_that_rounding_keeps_from_its_tolerance_is_never_late_in_silence(slower, corner):
     result, crossings = beside_transistors("ttol=1p", slower, corner)
     assert len(result.messages) <= 1
-    assert_edges(result.edges(), crossings, 1e-9 if result.messages else 1.5e-12)
+    # The transistors store up to 10 mA for 100 ns, and its rounding must stay below abstol.
+    solvable_step = 1e-16 * (10e-3 * 100e-9 * slower) / 1e-12
+    assert_edges(result.edges(), crossings, solvable_step if result.messages else 1.5e-12)

@@ -1,6 +1,5 @@
 """Reads the subcircuit libraries and the examples, and runs decks that do without edgewise.lib."""
 
-import os
 import re
 import subprocess
 from dataclasses import dataclass
@@ -8,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from edgewise import pack, rawfile
-from simulation.harness import ROOT, TROUBLE, Result, simulate
+from simulation.harness import OPTIONS, ROOT, TROUBLE, Result, simulate
 
 SCALES = {"": 1, "k": 1e3, "meg": 1e6, "m": 1e-3}
 SINE = "vin in 0 sin(0 2 1meg)"
@@ -61,10 +60,9 @@ def example(name):
 
 def simulate_alone(folder, library, circuit, preamble=""):
     """Runs the circuit with just one file of lib/."""
-    options = os.environ.get("EDGEWISE_TEST_OPTIONS")
     (folder / "deck.cir").write_text(
         f'test\n{preamble}\n.include "{ROOT / "lib" / library}"\n{circuit}\n'
-        + (f".options {options}\n" if options else "") + ".end\n")
+        + (f".options {OPTIONS}\n" if OPTIONS else "") + ".end\n")
     process = subprocess.run(
         [pack.ngspice(), "-b", "-n", "-r", "out.raw", "deck.cir"], cwd=folder, text=True,
         stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=60)
