@@ -20,7 +20,7 @@ from edgewise.errors import UserError
 ROOT = Path(__file__).resolve().parents[2]
 TROUBLE = re.compile(r"(?im)^.*(error|too small|aborted|singular matrix|edgewise:).*$")
 OPTIONS = os.environ.get("EDGEWISE_TEST_OPTIONS", "")
-needs_sparse = pytest.mark.skipif("klu" in OPTIONS, reason="ngspice has no noise or pz under KLU")
+needs_sparse = pytest.mark.skipif("klu" in OPTIONS, reason="some releases lack it under KLU")
 
 
 @dataclass

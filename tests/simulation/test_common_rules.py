@@ -284,6 +284,7 @@ def test_pss_is_refused_instead_of_showing_a_filter_without_its_poles():
     assert result["out"] == [3]
 
 
+@needs_sparse
 def test_s_parameters_show_the_transfer_function():
     result = run("""
         v1 in 0 dc 0 ac 1 portnum 1 z0 50
