@@ -17,7 +17,6 @@ class Contender:
     name: str
     parts: str
     ours: bool = False
-    aided: bool = False  # With extra parts whose only job is to steer ngspice's step.
 
 
 @dataclass(frozen=True)
@@ -92,7 +91,8 @@ PWM = Case(
         Contender("sw", switches("in ref")),
         Contender("hyst", hyst("in ref")),
         Contender("adc_bridge", bridges("in ref", "10p")),
-        Contender("sw behind a gain of 1000", "e1 x 0 in ref 1k\n" + switches("x 0"), aided=True),
+        # sw shortens the step as its control nears the threshold, and a gain sharpens that.
+        Contender("sw behind a gain of 1000", "e1 x 0 in ref 1k\n" + switches("x 0")),
     ],
     pwm_error,
     1e-9,
@@ -127,7 +127,6 @@ OSCILLATOR = Case(
         Contender(
             "sw behind a gain of 1e5",
             "e1 x 0 0 cap 1e5\n" + switches("x 0", "vt=0 vh=5e4"),
-            aided=True,
         ),
     ],
     period_error,

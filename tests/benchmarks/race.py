@@ -2,92 +2,72 @@
 
     /usr/bin/python3 tests/benchmarks/race.py [CASE...] [--plot PNG]
 
-Each contender gets the longest step that reaches the target, under each set of options, on a short
-run. The fastest of those settings then makes the whole run, which must reach the target too.
+Each part runs at its best step under default options, and again at its best options if those help.
 """
 
 import argparse
-from dataclasses import dataclass, replace
 
-import numpy as np
 import scaling
 from cases import CASES, Case, Contender
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from runner import Measurement, measure
+from settings import Search, Trial
 
-OPTIONS = ("", "method=gear", "reltol=1e-6")
-STEP_RATIO = 2**0.25
-MOST_TRIAL_POINTS = 2.5e6
-MOST_POINTS = 4e7
-
-
-@dataclass
-class Trial:
-    step: float
-    options: str
-    error: float
-    result: Measurement
+HEADER = (
+    "| Part | Step, options | Error | Points | Iterations | Time | Memory | Times ours |\n"
+    "|---|---|---:|---:|---:|---:|---:|---:|"
+)
 
 
-def attempt(
-    case: Case, contender: Contender, step: float, options: str, stop: float, repeats: int = 1
-) -> Trial:
-    step = float(f"{step:.3g}")
-    result = measure(case.deck(contender, step, stop, options), contender.ours, repeats)
-    error = case.error(result.plot, stop) if result.plot else np.inf
-    return Trial(step, options, error, replace(result, plot=None))  # A plot may be a gigabyte.
-
-
-def descend(case: Case, contender: Contender, options: str, most_points: float) -> list[Trial]:
-    """Trials from the longest step down, until one reaches the target or has too many points."""
-    trials, step = [], case.longest_step
-    while case.trial_stop / step < most_points:
-        trials.append(attempt(case, contender, step, options, case.trial_stop))
-        excess = trials[-1].error / case.target
-        if excess <= 1:
-            break
-        # No part converges faster than at second order, so this cannot skip a step that passes.
-        step /= np.clip(np.sqrt(excess), STEP_RATIO, 4)
-    return trials
-
-
-def race(case: Case, contender: Contender) -> tuple[Trial, list[Trial]]:
-    """The whole run at the best settings, and the trials that led to those."""
-    best: list[Trial] = []
-
-    def rank(trials: list[Trial]) -> tuple[float, float]:
-        return max(trials[-1].error, case.target), trials[-1].result.iterations
-
-    for options in OPTIONS:
-        passed = best and best[-1].error <= case.target
-        most = best[-1].result.iterations / 2 if passed else MOST_TRIAL_POINTS
-        if trials := descend(case, contender, options, most):
-            best = min(best, trials, key=rank) if best else trials
-
-    final, step = best[-1], best[-1].step
-    while final.error <= case.target or final is not best[-1]:
-        final = attempt(case, contender, step, best[-1].options, case.stop, repeats=7)
-        step /= STEP_RATIO
-        if final.error <= case.target or case.stop / step > MOST_POINTS or step < best[-1].step / 3:
-            break
-    return final, best
-
-
-def row(case: Case, contender: Contender, final: Trial, ours: Trial) -> str:
-    result = final.result
-    name = (
-        f"**{contender.name}**" if contender.ours else contender.name + " (aided)" * contender.aided
-    )
-    settings = " ".join(filter(None, (f"{final.step:.3g} s", final.options)))
+def row(case: Case, contender: Contender, final: Trial, our_seconds: float) -> str:
+    name = f"**{contender.name}**" if contender.ours else contender.name
+    start = f"| {name} | {final.setting} | {f'{final.error:.1e} {case.unit}'.strip()} "
     if final.error > case.target:
-        return (
-            f"| {name} | {settings} | {final.error:.1e} {case.unit} | misses the target | | | | |"
-        )
-    return (
-        f"| {name} | {settings} | {final.error:.1e} {case.unit} | {result.points:,} "
-        f"| {result.iterations:,} | {result.seconds:.3f} s | {result.megabytes:.0f} MB "
-        f"| {result.seconds / ours.result.seconds:.1f} |"
+        return start + "| misses the target | | | | |"
+    result = final.result
+    return start + (
+        f"| {result.points:,} | {result.iterations:,} | {result.seconds:.3f} s "
+        f"| {result.megabytes:.0f} MB | {result.seconds / our_seconds:.1f} |"
     )
+
+
+def draw(axes: Axes, search: Search, colour: str) -> None:
+    """The trials that no faster one beat: at default options, and dashed among all."""
+    plain = [trial for trial in search.trials if not trial.setting.options]
+    for trials, line, label in ((plain, "-", search.contender.name), (search.trials, "--", None)):
+        front: list[Trial] = []
+        for trial in sorted(trials, key=lambda each: each.result.seconds):
+            if not front or trial.error < front[-1].error:
+                front.append(trial)
+        axes.loglog(
+            [trial.result.seconds for trial in front],
+            [trial.error for trial in front],
+            ("*" if search.contender.ours else ".") + line,
+            markersize=11 if search.contender.ours else 5,
+            linewidth=1.2,
+            color=colour,
+            label=label,
+        )
+
+
+def race(case: Case, axes: Axes) -> None:
+    print(f"\n### {case.name}\n\n{HEADER}")
+    our_seconds = 0.0
+    for number, contender in enumerate(case.contenders):
+        search = Search(case, contender)
+        plain = search.by_step()
+        finals = [plain, *filter(None, [search.by_options(plain)])]
+        if contender.ours:
+            our_seconds = min(final.result.seconds for final in finals if search.passes(final))
+        for final in finals:
+            print(row(case, contender, final, our_seconds), flush=True)
+        draw(axes, search, f"C{number}")
+    axes.axhline(case.target, color="0.4", linestyle=":")
+    axes.set_title(case.name, fontsize=10)
+    axes.set_xlabel("CPU time of the short run (s)")
+    axes.set_ylabel(f"error ({case.unit})" if case.unit else "relative error")
+    axes.legend(fontsize=8)
+    axes.grid(alpha=0.3)
 
 
 def main() -> None:
@@ -100,33 +80,10 @@ def main() -> None:
         parser.error(f"no such case: {', '.join(sorted(unknown))}")
 
     figure = Figure(figsize=(10, 7.5), layout="constrained")
+    figure.suptitle("Solid: default options. Dashed: any options. Dotted: the target.", fontsize=10)
     for axes, (name, case) in zip(figure.subplots(2, 2).flat, CASES.items()):
-        if name not in arguments.cases:
-            continue
-        print(
-            f"\n### {case.name}\n\n| Part | Step, options | Error | Points | Iterations | Time "
-            "| Memory | Times ours |\n|---|---|---:|---:|---:|---:|---:|---:|"
-        )
-        finals = []
-        for contender in case.contenders:
-            final, trials = race(case, contender)
-            finals.append(final)
-            print(row(case, contender, final, finals[0]), flush=True)
-            axes.loglog(
-                [trial.result.seconds for trial in trials],
-                [trial.error for trial in trials],
-                "*-" if contender.ours else ".--" if contender.aided else ".-",
-                markersize=13 if contender.ours else 6,
-                label=contender.name,
-            )
-        axes.axhline(case.target, color="0.4", linestyle=":")
-        axes.set_title(case.name, fontsize=10)
-        axes.set(
-            xlabel="CPU time of the short run (s)", ylabel=f"error {case.unit and f'({case.unit})'}"
-        )
-        axes.legend(fontsize=8)
-        axes.grid(alpha=0.3)
-
+        if name in arguments.cases:
+            race(case, axes)
     if "scaling" in arguments.cases:
         print("\n### Many instances\n")
         for line in scaling.table():
