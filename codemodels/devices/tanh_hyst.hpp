@@ -29,8 +29,8 @@ public:
     struct Scratch {
         double input = 0;   ///< Where the curve was last linearised,
         double slope = 0;   ///< its slope there,
-        double stride = 0;  ///< How far `input` last moved.
         Affine tangent;     ///< and what Newton was given.
+        double stride = 0;  ///< How far `input` last moved.
         bool limited = false;
         bool cautious = false;  ///< A step was rejected, and the steps since have been short.
         CrossingSearch search;

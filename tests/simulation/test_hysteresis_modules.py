@@ -252,9 +252,26 @@ def test_positive_feedback_makes_a_trigger(load):
     threshold = 0.5 * np.tanh(x) - 1e-3 * x
     # The run starts on the unstable middle, so the first edge does not count.
     assert_edges(result.edges()[-5:], up_and_down(-threshold, threshold, 3e-3)[1:], 1e-8)
-    # On a rail only the divider draws current; the capacitor's does not ring on after the jump.
-    resting = np.abs(result.scale[:, None] - result.edges()).min(axis=1) > 30e-6
-    resting &= result.scale > 100e-6
+
+
+@pytest.mark.parametrize("gain", ["1u", "10u", "1m"])
+@pytest.mark.parametrize("step", ["2u", "7u", "20u"])
+@pytest.mark.parametrize("capacitance", ["1n", "1u"])
+def test_a_capacitors_current_does_not_ring_on_after_a_trigger_jumps(gain, step, capacitance):
+    result = simulate(
+        f"""
+        v1 in 0 sin(0 1 1k)
+        a1 %vd(tap in) out null m
+        r1 out tap 1k
+        r2 tap 0 1k
+        c1 out 0 {capacitance}
+        .model m tanh_hyst(gain={gain})
+    """,
+        f"tran {step} 5m",
+        allow="Warning: edgewise: near t = .* abstol",
+    )
+    resting = np.abs(result.scale[:, None] - np.r_[0, result.edges()]).min(axis=1) > 100e-6
+    # On a rail, only the divider draws current.
     current = result["i(a1#branch_1_0)"] + result["out"] / 2e3
     assert np.abs(current[resting]).max() < 1e-5
 
