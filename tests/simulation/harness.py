@@ -12,15 +12,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import pytest
 
 from edgewise import pack, rawfile
 from edgewise.errors import UserError
 
 ROOT = Path(__file__).resolve().parents[2]
 TROUBLE = re.compile(r"(?im)^.*(error|too small|aborted|singular matrix|edgewise:).*$")
+ROUNDING_WARNING = "Warning: edgewise: near t = .* abstol"
 OPTIONS = os.environ.get("EDGEWISE_TEST_OPTIONS", "")
-needs_sparse = pytest.mark.skipif("klu" in OPTIONS, reason="some releases lack it under KLU")
 
 
 @dataclass
@@ -58,7 +57,7 @@ def run(circuit, *commands, timeout=120, arguments=()):
             deck += [".control", "set appendwrite"]
             for command in commands:
                 deck.append(command)
-                if command.split()[0] in ("op", "dc", "ac", "tran", "noise", "tf", "resume"):
+                if command.split()[0] in ("op", "dc", "ac", "sp", "tran", "noise", "tf", "resume"):
                     deck.append("write out.raw")
             deck += ["echo still-alive", "quit", ".endc"]
         Path(folder, "deck.cir").write_text("\n".join(deck) + "\n.end\n")

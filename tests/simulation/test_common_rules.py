@@ -5,7 +5,8 @@ import itertools
 import numpy as np
 import pytest
 
-from simulation.harness import needs_sparse, refusal, run, simulate
+from simulation.harness import refusal, run, simulate
+from simulation.marks import needs_sparse
 
 # Pins, card, and the output for an input of 2 (V or A).
 MODELS = {
@@ -291,7 +292,7 @@ def test_s_parameters_show_the_transfer_function():
         v2 load 0 dc 0 ac 1 portnum 2 z0 50
         a1 in out filter
         .model filter laplace(den=[1 1m])
-        r1 out load 50""", "sp lin 3 100 300", "write out.raw")
+        r1 out load 50""", "sp lin 3 100 300")
     if "no such command" in result.log:
         pytest.skip("this ngspice was built without sp")
     assert result["v(s_2_1)"] == pytest.approx(1 / (1 + 2e-3j * np.pi * np.array([100, 200, 300])))

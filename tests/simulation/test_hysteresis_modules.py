@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from simulation.harness import assert_edges, refusal, simulate, sine_crossings
+from simulation.harness import ROUNDING_WARNING, assert_edges, refusal, simulate, sine_crossings
 
 
 def loop_hyst(source, loop="out", parameters="vmin=-0.2 vmax=0.5"):
@@ -234,19 +234,21 @@ def test_negative_feedback_converges_without_help(gain):
         assert plot["in"] - plot["out"] == pytest.approx(gain * np.arctanh(plot["out"]), abs=1e-9)
 
 
-@pytest.mark.parametrize("load", ["", "c1 out 0 1n"])
-def test_positive_feedback_makes_a_trigger(load):
-    result = simulate(
-        f"""
+def trigger(gain, load):
+    """A tanh_hyst with half of its output fed back."""
+    return f"""
         v1 in 0 sin(0 1 1k)
         a1 %vd(tap in) out null m
         r1 out tap 1k
         r2 tap 0 1k
         {load}
-        .model m tanh_hyst(gain=1m)
-    """,
-        "tran 20u 3m",
-    )
+        .model m tanh_hyst(gain={gain})
+    """
+
+
+@pytest.mark.parametrize("load", ["", "c1 out 0 1n"])
+def test_positive_feedback_makes_a_trigger(load):
+    result = simulate(trigger("1m", load), "tran 20u 3m")
     # The loop gain reaches 1 where sech^2 x = gain / 0.5.
     x = np.arccosh(np.sqrt(500))
     threshold = 0.5 * np.tanh(x) - 1e-3 * x
@@ -259,16 +261,7 @@ def test_positive_feedback_makes_a_trigger(load):
 @pytest.mark.parametrize("capacitance", ["1n", "1u"])
 def test_a_capacitors_current_does_not_ring_on_after_a_trigger_jumps(gain, step, capacitance):
     result = simulate(
-        f"""
-        v1 in 0 sin(0 1 1k)
-        a1 %vd(tap in) out null m
-        r1 out tap 1k
-        r2 tap 0 1k
-        c1 out 0 {capacitance}
-        .model m tanh_hyst(gain={gain})
-    """,
-        f"tran {step} 5m",
-        allow="Warning: edgewise: near t = .* abstol",
+        trigger(gain, f"c1 out 0 {capacitance}"), f"tran {step} 5m", allow=ROUNDING_WARNING
     )
     resting = np.abs(result.scale[:, None] - np.r_[0, result.edges()]).min(axis=1) > 100e-6
     # On a rail, only the divider draws current.

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from simulation.harness import assert_edges, needs_sparse, refusal, simulate, sine_crossings
+from simulation.harness import assert_edges, refusal, simulate, sine_crossings
 from simulation.laplace_reference import block
+from simulation.marks import needs_sparse
 
 
 def assert_follows(result, formula, tolerance=1e-10):

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from simulation.harness import ROOT, assert_edges, simulate, sine_crossings
+from simulation.harness import ROOT, ROUNDING_WARNING, assert_edges, simulate, sine_crossings
 
 EDGES = sine_crossings(1.03e3, 0.25, 5e-3)
 SOURCE = """
@@ -279,7 +279,7 @@ def beside_transistors(card, slower=1, corner=900.01):
         .model cmp comparator({card})
         .tran {0.2 * unit:g} {1300 * unit:g}
     """,
-        allow="Warning: edgewise: near t = .* abstol",
+        allow=ROUNDING_WARNING,
     )
     return result, times[[0, 4]] + (times[[1, 5]] - times[[0, 4]]) / 1.05
 
