@@ -1,6 +1,6 @@
 find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 
-# Mathematics and devices. They know no simulator, so the unit tests link them alone.
+# Mathematics, devices and step control. They know no simulator, so the unit tests link them alone.
 list(TRANSFORM EDGEWISE_MODELS REPLACE "(.+)" "devices/\\1.cpp" OUTPUT_VARIABLE device_sources)
 add_library(edgewise_core STATIC
     numerics/backward_difference.cpp
@@ -18,21 +18,29 @@ add_library(edgewise_core STATIC
     devices/relaxation.cpp
     devices/ringing_control.cpp
     devices/switch.cpp
+    stepping/bend_gauge.cpp
+    stepping/newton_watch.cpp
+    stepping/step_control.cpp
     ${device_sources})
 target_include_directories(edgewise_core PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
 target_link_libraries(edgewise_core PUBLIC edgewise_options PRIVATE Eigen3::Eigen)
 
-list(TRANSFORM EDGEWISE_MODELS REPLACE "(.+)" "../ifspec/\\1.ifs" OUTPUT_VARIABLE interfaces)
-list(TRANSFORM EDGEWISE_MODELS REPLACE "(.+)" "../cfunc/\\1.mod" OUTPUT_VARIABLE bindings)
-xspice_add_library(edgewise_models CXX IFS ${interfaces} MOD ${bindings} SOURCES
+# What ties devices to ngspice. The tests link it into a pack of their own too.
+add_library(edgewise_host OBJECT
     xspice/circuit.cpp
     xspice/hooks.cpp
     xspice/messages.cpp
     xspice/parameters.cpp
-    xspice/step_control.cpp
-    xspice/step_floor.cpp
+    xspice/survey.cpp
+    xspice/transient.cpp
     xspice/wiring.cpp)
-target_link_libraries(edgewise_models PRIVATE edgewise_core)
+target_include_directories(edgewise_host PRIVATE xspice/loader)
+target_link_libraries(edgewise_host PUBLIC edgewise_core ngspice::headers)
+
+list(TRANSFORM EDGEWISE_MODELS REPLACE "(.+)" "../ifspec/\\1.ifs" OUTPUT_VARIABLE interfaces)
+list(TRANSFORM EDGEWISE_MODELS REPLACE "(.+)" "../cfunc/\\1.mod" OUTPUT_VARIABLE bindings)
+xspice_add_library(edgewise_models CXX IFS ${interfaces} MOD ${bindings})
+target_link_libraries(edgewise_models PRIVATE edgewise_host)
 # The target cannot be called edgewise: that is the command in the build directory.
 set_target_properties(edgewise_models PROPERTIES
     OUTPUT_NAME edgewise LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")

@@ -35,7 +35,7 @@ bool ChatterGuard::switched(const Sample& now, bool bounced, const Settings& set
     last_switch_ = now.time;
     threshold_ = now.inputs[0] - now.inputs[1];
     excursion_ = 0;
-    bounced_ = driven_ = false;
+    insists_ = bounced_ = driven_ = false;
     return chatter;
 }
 

@@ -22,8 +22,16 @@ public:
     /// Until when the device keeps its level.
     [[nodiscard]] double hold_until() const { return hold_until_; }
 
-    /// An accepted point. `contradicted` says that the inputs call for another level during a hold.
-    void observe(const Sample& now, bool contradicted) {
+    /// Holds the level until `time`, or until the inputs confirm it.
+    void insist_until(double time) {
+        hold_until_ = time;
+        insists_ = true;
+    }
+
+    /// An accepted point, at which the inputs may call for another level during a hold, or for
+    /// this one.
+    void observe(const Sample& now, bool contradicted, bool confirmed) {
+        hold_until_ = insists_ && confirmed ? -never : hold_until_;
         excursion_ = std::max(excursion_, std::abs(now.inputs[0] - now.inputs[1] - threshold_));
         bounced_ = bounced_ || contradicted;
         driven_ = driven_ || now.at_breakpoint;
@@ -40,6 +48,7 @@ private:
     double excursion_ = 0;  ///< and how far from there it has been since.
     int suspects_ = 0;
     int clean_holds_ = 0;
+    bool insists_ = false;
     bool bounced_ = false;
     bool driven_ = false;  ///< A source has had a corner since, and may be the cause of the next.
 };

@@ -15,7 +15,7 @@ Comparator::Comparator(const Parameters& parameters)
               .rise_time = parameters.t_rise,
               .fall_time = parameters.t_fall}) {}
 
-Level Comparator::decide(Level /*level*/, const Inputs& inputs) const {
+Level Comparator::decide(Level /*level*/, const Pair& inputs) const {
     const double difference = inputs[0] - inputs[1];
     if (std::abs(difference) <= rounding(inputs)) {
         return Level::equal;
@@ -23,7 +23,7 @@ Level Comparator::decide(Level /*level*/, const Inputs& inputs) const {
     return difference > 0 ? Level::high : Level::low;
 }
 
-Boundary Comparator::boundary(Level level, const Inputs& /*before*/, const Inputs& after) const {
+Boundary Comparator::boundary(Level level, const Pair& /*before*/, const Pair& after) const {
     const bool upward = level == Level::equal ? after[0] > after[1] : level == Level::low;
     return upward ? Boundary{{1, -1}} : Boundary{{-1, 1}};
 }

@@ -3,74 +3,84 @@
 // What passes between a device and its host. docs/architecture.md lists the calls.
 
 #include <algorithm>
-#include <limits>
 
-#include "numerics/affine.hpp"
+#include "devices/ports.hpp"
+#include "devices/run.hpp"
 #include "numerics/sample.hpp"
 
 namespace edgewise {
 
 class Relaxation;
 
-/// The constants of one transient analysis.
-struct Run {
-    double print_step = 0;
-    double max_step = 0;
-    double stop_time = 0;
-    double reltol = 0;
-    double vntol = 0;
-    double abstol = 0;
+/// A time point, tried or accepted.
+struct Point {
+    double time = 0;
+    Inputs inputs;
+    /// The step that led here began at a corner, so earlier points say nothing about this stretch.
+    bool after_corner = false;
+    /// A source has a corner here.
+    bool at_breakpoint = false;
 
-    /// The finest time tolerance that works: ngspice gives up at 1e-11 of the largest step, and the
-    /// time is a double.
-    [[nodiscard]] double resolution() const {
-        return std::max(1e-9 * max_step, 64 * std::numeric_limits<double>::epsilon() * stop_time);
+    /// The two inputs from `first` on, for a crossing search. A missing one reads 0.
+    [[nodiscard]] Sample sample(std::size_t first = 0) const {
+        return {time, pair_of(inputs.subspan(first)), after_corner, at_breakpoint};
     }
 
-    [[nodiscard]] double default_tolerance() const { return usable(1e-6 * max_step); }
-
-    /// The circuit's error control rests during an edge, so a tolerance stays well below the step.
-    [[nodiscard]] double usable(double tolerance) const {
-        return std::max(std::min(tolerance, 1e-2 * max_step), resolution());
+    [[nodiscard]] static Pair pair_of(Inputs values) {
+        return {values[0], values.size() > 1 ? values[1] : 0};
     }
 };
 
 /// One Newton iteration, shared by all devices.
 struct Iteration {
-    int index = 0;                     ///< Within this attempt at a point.
-    Relaxation* relaxation = nullptr;  ///< Arbitrates switching at an operating point.
-    bool unsettled = false;            ///< A device sets it to ask for another iteration.
+    int index = 0;  ///< Within this attempt at a point.
+    /// Arbitrates switching at an operating point and in the first step. Otherwise null.
+    Relaxation* relaxation = nullptr;
+    bool starts_transient = false;  ///< This operating point is a transient's.
+
+    bool unsettled = false;  ///< A device sets it to ask for another iteration,
+    bool jumps = false;      ///< and this if it sees a jump in the step, which no step can resolve.
 };
 
 /// The circuit at the start of a transient.
 struct Start {
-    Sample sample;
-    double output = 0;      ///< The device's first output, as solved.
-    bool from_uic = false;  ///< There was no operating point.
+    Point point;
+    /// The voltages of the outputs, as solved.
+    std::span<const double> outputs;
+    /// There was no operating point, so the inputs are only what .ic says.
+    bool from_uic = false;
 };
 
-/// How an instance is connected, as far as a device needs to know.
-struct Ports {
-    bool current_output = false;
-};
-
-/// What a device asks of the steps after an accepted point.
+/// What a device asks of the steps after an accepted point. An idle device asks nothing.
 struct Wishes {
+    double due = never;  ///< The time of its next event, which gets a point.
+    /// When its input is likely to reach a threshold. Only a device that is at work says so.
+    double foreseen = never;
     double longest_step = never;
-    /// Finite if the output has a corner here: the length of the step that may follow without error
-    /// control, while the circuit's history is of no use.
-    double corner_step = never;
-    /// Likewise, but it counts only if anything else in the circuit has a corner here.
-    double inherited_corner_step = never;
+    bool corner = false;  ///< Its output has one here.
+    /// At the ends of an ideal edge or another jump, and inside one: its length.
+    double edge = never;
+    /// At a corner: the user's tolerance for its time, if the device has one.
+    double tolerance = never;
     /// Shown once an analysis for each instance.
     const char* warning = nullptr;
 
     void limit(double step) { longest_step = std::min(longest_step, step); }
+    void expect(double time) { due = std::min(due, time); }
+
+    /// A corner that may be a jump.
+    void turn_corner(double edge_length) {
+        corner = true;
+        edge = std::min(edge, edge_length);
+    }
 
     void merge(const Wishes& other) {
+        expect(other.due);
         limit(other.longest_step);
-        corner_step = std::min(corner_step, other.corner_step);
-        inherited_corner_step = std::min(inherited_corner_step, other.inherited_corner_step);
+        foreseen = std::min(foreseen, other.foreseen);
+        edge = std::min(edge, other.edge);
+        tolerance = std::min(tolerance, other.tolerance);
+        corner = corner || other.corner;
     }
 };
 

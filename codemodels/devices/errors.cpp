@@ -14,11 +14,11 @@ std::string quoted(std::string_view text) {
 
 }  // namespace
 
-std::string format_number(double value) {
+std::string format_number(double value, int digits) {
     // Not printf: a schematic editor may have set a locale with a decimal comma.
     std::array<char, 32> text{};
     const auto result = std::to_chars(text.data(), text.data() + text.size(), value,
-                                      std::chars_format::general, 10);
+                                      std::chars_format::general, digits);
     return {text.data(), result.ptr};
 }
 

@@ -14,7 +14,7 @@ public:
     using std::runtime_error::runtime_error;
 };
 
-[[nodiscard]] std::string format_number(double value);
+[[nodiscard]] std::string format_number(double value, int digits = 10);
 
 /// Throws "<parameter> = <value> is not allowed: it must be <allowed>".
 [[noreturn]] void refuse(std::string_view parameter, std::string_view value,

@@ -27,7 +27,7 @@ HystComparator::HystComparator(const Parameters& parameters)
     require(longest_step > 0, "delta_tnrml", longest_step, "greater than 0");
 }
 
-Level HystComparator::decide(Level level, const Inputs& inputs) const {
+Level HystComparator::decide(Level level, const Pair& inputs) const {
     const double difference = inputs[0] - inputs[1];
     if (std::abs(difference) <= half_band_ + rounding(inputs)) {
         return level;
@@ -35,8 +35,8 @@ Level HystComparator::decide(Level level, const Inputs& inputs) const {
     return difference > 0 ? Level::high : Level::low;
 }
 
-Boundary HystComparator::boundary(Level level, const Inputs& /*before*/,
-                                  const Inputs& /*after*/) const {
+Boundary HystComparator::boundary(Level level, const Pair& /*before*/,
+                                  const Pair& /*after*/) const {
     return level == Level::low ? Boundary{{1, -1}, -half_band_} : Boundary{{-1, 1}, -half_band_};
 }
 

@@ -26,9 +26,9 @@ public:
     explicit HystComparator(const Parameters& parameters);
 
 private:
-    [[nodiscard]] Level decide(Level level, const Inputs& inputs) const override;
-    [[nodiscard]] Boundary boundary(Level level, const Inputs& before,
-                                    const Inputs& after) const override;
+    [[nodiscard]] Level decide(Level level, const Pair& inputs) const override;
+    [[nodiscard]] Boundary boundary(Level level, const Pair& before,
+                                    const Pair& after) const override;
 
     double half_band_;
 };

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "devices/errors.hpp"
+#include "devices/relaxation.hpp"
 
 namespace edgewise {
 namespace {
@@ -23,6 +24,18 @@ void check_bounded(double output, double time) {
         throw DeviceError("the output has grown past 1e100 at t = " + format_number(time) +
                           ": the block or the loop around it is unstable");
     }
+}
+
+/// The gain that is added while comparators probe for feedback. It is too small to close a loop of
+/// its own, and stays above rounding through five blocks in a row.
+constexpr double probe_gain = 1e-2;
+
+Affine with_probe(Affine output, double& input_before, double input, const Iteration& iteration) {
+    if (iteration.relaxation != nullptr && iteration.relaxation->is_probing()) {
+        return output + Affine{-probe_gain * input_before, probe_gain};
+    }
+    input_before = input;
+    return output;
 }
 
 Method method_of(const Laplace::Parameters& parameters) {
@@ -57,91 +70,89 @@ Laplace::Laplace(const Parameters& parameters)
 
 void Laplace::prepare(const Run& run) {
     run_ = run;
-    slack_ = run.resolution() / 16;
-    edge_length_ = run.default_tolerance() / 2;
-    if (system_.fastest_growth * run.resolution() > 1) {
+    slack_ = run.finest_step() / 8;
+    edge_length_ = run.usable(run.instant()) / 2;
+    if (system_.fastest_growth * 2 * run.finest_step() > 1) {
         throw DeviceError("a pole at " + format_number(system_.fastest_growth) +
                           " rad/s is unstable, and faster than any step of this run");
     }
     if (stepped_) {
         sample_time_ = given_sample_time_.value_or(run.print_step);
         require_finite_run("dt", sample_time_, run);
-        edge_length_ = run.usable(1e-6 * std::min(sample_time_, run.max_step)) / 2;
+        edge_length_ = run.usable(Run::instant_share * std::min(sample_time_, run.max_step)) / 2;
     }
 }
 
-double Laplace::dc_gain(Ports ports) const {
+double Laplace::dc_gain(const State& state) const {
     if (!function_.integrates()) {
         return function_.low_frequency_gain();
     }
     return settles_
-               ? std::copysign(ports.current_output ? settling_transconductance : settling_gain,
+               ? std::copysign(state.drives_current ? settling_transconductance : settling_gain,
                                function_.low_frequency_gain())
                : 0;
 }
 
-Laplace::Outputs Laplace::bias(const State& remembered, Scratch& scratch, const Inputs& /*inputs*/,
-                               bool starts_transient, bool from_uic,
-                               Iteration& /*iteration*/) const {
-    if (starts_transient && (from_uic || !history_.empty())) {
-        scratch.output = {history_.empty() ? 0 : history_.front()};
-    } else {
-        scratch.output = {0, dc_gain(remembered.ports)};
-    }
-    return {scratch.output};
+void Laplace::reset(State& state, Scratch& scratch, const Ports& ports) {
+    state = {.drives_current = ports.outputs[0].is_current};
+    scratch = {};
 }
 
-void Laplace::check_settled(const Inputs& inputs) const {
-    if (settles_ && std::abs(inputs[0]) > largest_settled_input) {
+void Laplace::bias(const State& remembered, Scratch& scratch, Inputs inputs, Iteration& iteration,
+                   Outputs& outputs) const {
+    const bool from_history = iteration.starts_transient && !history_.empty();
+    scratch.output = from_history ? Affine{history_.front()} : Affine{0, dc_gain(remembered)};
+    outputs.set(0, with_probe(scratch.output, scratch.input_before_probe, inputs[0], iteration));
+}
+
+void Laplace::check_settled(double input) const {
+    if (settles_ && std::abs(input) > largest_settled_input) {
         throw DeviceError("settle = true, but no output makes the input zero (it stays at " +
-                          format_number(inputs[0]) +
+                          format_number(input) +
                           "): the block must be inside a loop that is closed at DC");
     }
 }
 
-const char* Laplace::settle(State& /*state*/, const Scratch& /*scratch*/,
-                            const Inputs& inputs) const {
-    check_settled(inputs);
+const char* Laplace::settle(State& /*state*/, const Scratch& /*scratch*/, Inputs inputs) const {
+    check_settled(inputs[0]);
     return nullptr;
 }
 
-std::complex<double> Laplace::gain(const Scratch& scratch, double omega) const {
-    if (omega == 0) {
-        return scratch.output.slope;
-    }
-    return function_.response(omega) * std::polar(1.0, -omega * delay_);
-}
-
-Wishes Laplace::before_start() const {
-    // ngspice never rejects the first step, so it must be too short for anything to happen in it.
-    return {.corner_step = edge_length_};
+void Laplace::gain(const Scratch& scratch, double omega, Outputs& outputs) const {
+    outputs.add_slope(0, 0,
+                      omega == 0 ? scratch.output.slope
+                                 : function_.response(omega) * std::polar(1.0, -omega * delay_));
 }
 
 Wishes Laplace::start(State& state, Scratch& scratch, const Start& start) const {
+    const double input = start.point.inputs[0];
+    const double output = state.drives_current ? scratch.output.at(input) : start.outputs[0];
+    scratch = {};
     if (start.from_uic || !history_.empty()) {
-        // Under uic the first point lies just after t = 0, and is the first to show the input.
-        const Sample origin{0, start.sample.inputs};
-        Wishes wishes =
-            begin(state, scratch, origin, history_.empty() ? 0 : history_.front(), history_, false);
-        if (start.sample.time > 0) {
-            wishes.longest_step = never;
-            wishes.merge(accept(state, scratch, start.sample));
-        }
+        const Wishes wishes = begin_from_history(state, input);
+        state.opening = start.from_uic;
         return wishes;
     }
-    check_settled(start.sample.inputs);
-    return begin(state, scratch, start.sample, start.output, {},
-                 settles_ || !function_.integrates());
+    check_settled(input);
+    return begin(state, start.point.sample(), output, {}, settles_ || !function_.integrates());
 }
 
 Wishes Laplace::restart(State& state, Scratch& scratch, const Start& start) const {
-    return begin(state, scratch, start.sample, start.output, {&start.output, 1}, false);
+    const double output = state.output;
+    scratch = {};
+    Wishes wishes = begin(state, start.point.sample(), output, {&output, 1}, false);
+    wishes.turn_corner(edge_length_);
+    return wishes;
 }
 
-Wishes Laplace::begin(State& state, Scratch& scratch, const Sample& now, double output,
+Wishes Laplace::begin_from_history(State& state, double input) const {
+    return begin(state, {0, {input}}, history_.empty() ? 0 : history_.front(), history_, false);
+}
+
+Wishes Laplace::begin(State& state, const Sample& now, double output,
                       std::span<const double> derivatives, bool steady) const {
     const double input = now.inputs[0];
-    state = {.ports = state.ports, .time = now.time, .output = output};
+    state = {.drives_current = state.drives_current, .time = now.time, .output = output};
     if (steady) {
         state.base_input = input;
         state.base_output = output;
@@ -156,14 +167,12 @@ Wishes Laplace::begin(State& state, Scratch& scratch, const Sample& now, double 
     }
     state.difference = BackwardDifference(now.time, state.input);
     state.ringing =
-        RingingControl(run_, state.ports.current_output ? run_.abstol : run_.vntol, output);
-    scratch = {};
-    Wishes wishes{.corner_step = edge_length_};
+        RingingControl(run_, state.drives_current ? run_.abstol : run_.vntol, output);
+    Wishes wishes;
     if (system_.cancellation > most_cancellation) {
         wishes.warning =
             "has so many poles and zeros of one size that its transient may be off by more than "
-            "1e-7 "
-            "of its peak gain. Split it into blocks in a row, each of order 20 or less.";
+            "1e-7 of its peak gain. Split it into blocks in a row, each of order 20 or less.";
     }
     plan(state, now.time, wishes);
     return wishes;
@@ -201,24 +210,72 @@ void Laplace::prepare_trial(const State& accepted, Scratch& scratch, const Sampl
     }
 }
 
-Laplace::Outputs Laplace::step(const State& accepted, Scratch& scratch, const Sample& now,
-                               Iteration& /*iteration*/) const {
+Affine Laplace::trial_output(const State& accepted, Scratch& scratch, const Sample& now) const {
     const double remaining = stepped_ ? next_sample(accepted) - now.time : 0;
     if (remaining >= edge_length_ - slack_) {
-        return {{{accepted.output}}};
+        return {accepted.output};
     }
     prepare_trial(accepted, scratch, now);
     if (remaining <= slack_) {
-        return {scratch.output};
+        return scratch.output;
     }
     const double share = 1 - remaining / edge_length_;
-    return {share * scratch.output + Affine{(1 - share) * accepted.output}};
+    return share * scratch.output + Affine{(1 - share) * accepted.output};
 }
 
-double Laplace::review(const State& accepted, Scratch& scratch, const Sample& now) const {
+/// The block is linear, so its answers to two constant inputs give all others.
+Affine Laplace::opening_output(const State& accepted, const Sample& now) const {
+    const auto answer = [&](double input) {
+        State state = accepted;
+        Scratch scratch;
+        begin_from_history(state, input);
+        return trial_output(state, scratch, {now.time, {input}, true}).at(input);
+    };
+    const double offset = answer(0);
+    return {offset, answer(1) - offset};
+}
+
+/// Where the input has a corner a derivative jumps, and a short delay must learn of it at once.
+bool Laplace::inherits_corner(const State& accepted, const Sample& now) const {
+    if (!now.after_corner || stepped_ || accepted.opening) {
+        return false;
+    }
+    if (delay_ > 0) {
+        return delay_ < run_.max_step && accepted.line.kinks(now.time, now.inputs[0]);
+    }
+    return system_.differentiates() &&
+           accepted.difference.kinks(now.time, now.inputs[0] - accepted.base_input,
+                                     accepted.base_input, run_.reltol);
+}
+
+void Laplace::step(const State& accepted, Scratch& scratch, const Point& now, Iteration& iteration,
+                   Outputs& outputs) const {
+    const Sample sample = now.sample();
+    iteration.jumps |= iteration.index > 0 && inherits_corner(accepted, sample);
+    const Affine output = accepted.opening ? opening_output(accepted, sample)
+                                           : trial_output(accepted, scratch, sample);
+    outputs.set(0, with_probe(output, scratch.input_before_probe, now.inputs[0], iteration));
+}
+
+double Laplace::review(const State& accepted, Scratch& scratch, const Point& now) const {
+    const Sample sample = now.sample();
     if (stepped_) {
         return never;
     }
+    if (accepted.opening) {
+        State state = accepted;
+        begin_from_history(state, now.inputs[0]);
+        scratch.time = -1;
+        prepare_trial(state, scratch, sample);
+        scratch.time = -1;
+        return review_chord(state, scratch, sample);
+    }
+    const bool too_late =
+        now.time - accepted.time > 2 * edge_length_ && inherits_corner(accepted, sample);
+    return too_late ? edge_length_ : review_chord(accepted, scratch, sample);
+}
+
+double Laplace::review_chord(const State& accepted, Scratch& scratch, const Sample& now) const {
     const double length = now.time - accepted.time;
     scratch.deviation = stepper_.step(length).deviation(accepted.states, accepted.input,
                                                         scratch.input.at(now.inputs[0]));
@@ -239,29 +296,39 @@ void Laplace::advance(State& state, Scratch& scratch, const Sample& now) const {
     state.samples += stepped_ ? 1 : 0;
 }
 
-Wishes Laplace::accept(State& state, Scratch& scratch, const Sample& now) const {
+Wishes Laplace::accept(State& state, Scratch& scratch, const Point& point) const {
+    const Sample now = point.sample();
+    if (state.opening) {
+        begin_from_history(state, now.inputs[0]);
+        scratch.time = -1;
+    }
     Wishes wishes;
     if (stepped_) {
         const double remaining = next_sample(state) - now.time;
-        wishes.corner_step = remaining <= edge_length_ + slack_ ? edge_length_ : never;
+        if (remaining <= edge_length_ + slack_) {
+            wishes.turn_corner(edge_length_);
+        }
         if (remaining <= slack_) {
             advance(state, scratch, now);
         }
     } else {
         const double length = now.time - state.time;
         const double before = state.output;
+        const bool jumped = system_.differentiates() && inherits_corner(state, now);
         advance(state, scratch, now);
         // A second derivative answers a corner with a spike of one point, whose end is a jump too.
         const bool spike =
             system_.direct[2] != 0 && now.after_corner && state.spikes < 3 &&
             std::abs(state.output - before) > run_.reltol * std::abs(before) + run_.vntol;
         state.spikes = spike ? state.spikes + 1 : 0;
-        wishes.corner_step = spike ? edge_length_ : never;
+        if (spike || jumped) {
+            wishes.turn_corner(edge_length_);
+        }
         state.ringing.accept(now.time, length, scratch.deviation, scratch.smooth.at(now.inputs[0]),
                              system_.fastest_growth, wishes);
     }
     if (delay_ > 0 && state.line.advance(now.time, now.inputs[0], now.after_corner) && !stepped_) {
-        wishes.corner_step = edge_length_;
+        wishes.turn_corner(edge_length_);
     }
     scratch.time = -1;
     plan(state, now.time, wishes);
@@ -270,16 +337,10 @@ Wishes Laplace::accept(State& state, Scratch& scratch, const Sample& now) const 
 
 void Laplace::plan(const State& state, double time, Wishes& wishes) const {
     if (stepped_) {
-        const double remaining = next_sample(state) - time;
-        wishes.limit(remaining > edge_length_ + slack_ ? remaining - edge_length_ : remaining);
-        return;
-    }
-    if (delay_ > 0) {
+        const double edge_start = next_sample(state) - edge_length_;
+        wishes.expect(time < edge_start - slack_ ? edge_start : next_sample(state));
+    } else if (delay_ > 0) {
         wishes.limit(state.line.longest_step(time));
-    }
-    // Where the input has a corner a derivative jumps, and a short delay must learn of it at once.
-    if (system_.differentiates() || (delay_ > 0 && delay_ < run_.max_step)) {
-        wishes.inherited_corner_step = edge_length_;
     }
 }
 

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <array>
-#include <complex>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -23,7 +21,9 @@ public:
     using Parameters = LaplaceParameters;
 
     struct State {
-        Ports ports;
+        bool drives_current = false;
+        /// In the first step under uic. The input at its end counts as that before t = 0 too.
+        bool opening = false;
         /// The states count from these. After a steady start they are the operating point, which
         /// therefore holds exactly, even on an unstable pole.
         double base_input = 0;
@@ -48,34 +48,39 @@ public:
         Affine smooth;  ///< The output without the terms in the input's derivatives.
         Affine output;
         double deviation = 0;
+        double input_before_probe = 0;
     };
-
-    using Outputs = std::array<Affine, 1>;
 
     explicit Laplace(const Parameters& parameters);
 
     void prepare(const Run& run);
-    [[nodiscard]] static State initial_state(Ports ports) { return {.ports = ports}; }
+    static void reset(State& state, Scratch& scratch, const Ports& ports);
 
-    [[nodiscard]] Outputs bias(const State& remembered, Scratch& scratch, const Inputs& inputs,
-                               bool starts_transient, bool from_uic, Iteration& iteration) const;
-    const char* settle(State& state, const Scratch& scratch, const Inputs& inputs) const;
-    [[nodiscard]] std::complex<double> gain(const Scratch& scratch, double omega) const;
+    void bias(const State& remembered, Scratch& scratch, Inputs inputs, Iteration& iteration,
+              Outputs& outputs) const;
+    const char* settle(State& state, const Scratch& scratch, Inputs inputs) const;
+    void gain(const Scratch& scratch, double omega, Outputs& outputs) const;
 
-    [[nodiscard]] Wishes before_start() const;
     Wishes start(State& state, Scratch& scratch, const Start& start) const;
     Wishes restart(State& state, Scratch& scratch, const Start& start) const;
-    [[nodiscard]] Outputs step(const State& accepted, Scratch& scratch, const Sample& now,
-                               Iteration& iteration) const;
-    [[nodiscard]] double review(const State& accepted, Scratch& scratch, const Sample& now) const;
-    Wishes accept(State& state, Scratch& scratch, const Sample& now) const;
+    void step(const State& accepted, Scratch& scratch, const Point& now, Iteration& iteration,
+              Outputs& outputs) const;
+    [[nodiscard]] double review(const State& accepted, Scratch& scratch, const Point& now) const;
+    Wishes accept(State& state, Scratch& scratch, const Point& now) const;
 
 private:
-    [[nodiscard]] double dc_gain(Ports ports) const;
-    void check_settled(const Inputs& inputs) const;
-    Wishes begin(State& state, Scratch& scratch, const Sample& now, double output,
+    [[nodiscard]] double dc_gain(const State& state) const;
+    void check_settled(double input) const;
+    Wishes begin(State& state, const Sample& now, double output,
                  std::span<const double> derivatives, bool steady) const;
+    Wishes begin_from_history(State& state, double input) const;
+    [[nodiscard]] Affine trial_output(const State& accepted, Scratch& scratch,
+                                      const Sample& now) const;
+    [[nodiscard]] Affine opening_output(const State& accepted, const Sample& now) const;
+    [[nodiscard]] bool inherits_corner(const State& accepted, const Sample& now) const;
     void prepare_trial(const State& accepted, Scratch& scratch, const Sample& now) const;
+    [[nodiscard]] double review_chord(const State& accepted, Scratch& scratch,
+                                      const Sample& now) const;
     [[nodiscard]] double step_length(const State& accepted, double time) const;
     [[nodiscard]] double next_sample(const State& state) const;
     void advance(State& state, Scratch& scratch, const Sample& now) const;

@@ -14,7 +14,7 @@ LoopHyst::LoopHyst(const Parameters& parameters)
     require(lower_ <= upper_, "vmin", lower_, "at most vmax = " + format_number(upper_));
 }
 
-Level LoopHyst::decide(Level level, const Inputs& inputs) const {
+Level LoopHyst::decide(Level level, const Pair& inputs) const {
     const auto [input, loop] = inputs;
     if (input >= upper_) {  // As in the listing, this wins when the thresholds are equal.
         return Level::high;
@@ -25,7 +25,7 @@ Level LoopHyst::decide(Level level, const Inputs& inputs) const {
     return loop > 0 ? Level::high : level;
 }
 
-Boundary LoopHyst::boundary(Level level, const Inputs& before, const Inputs& after) const {
+Boundary LoopHyst::boundary(Level level, const Pair& before, const Pair& after) const {
     const double sign = level == Level::low ? 1 : -1;
     const double far = level == Level::low ? upper_ : lower_;
     const double near = level == Level::low ? lower_ : upper_;

@@ -19,9 +19,9 @@ public:
     explicit LoopHyst(const Parameters& parameters);
 
 private:
-    [[nodiscard]] Level decide(Level level, const Inputs& inputs) const override;
-    [[nodiscard]] Boundary boundary(Level level, const Inputs& before,
-                                    const Inputs& after) const override;
+    [[nodiscard]] Level decide(Level level, const Pair& inputs) const override;
+    [[nodiscard]] Boundary boundary(Level level, const Pair& before,
+                                    const Pair& after) const override;
 
     double lower_;
     double upper_;

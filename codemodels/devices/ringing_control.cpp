@@ -20,7 +20,7 @@ RingingControl::RingingControl(const Run& run, double floor, double output)
     : reltol_(run.reltol),
       floor_(floor),
       max_step_(run.max_step),
-      shortest_step_(run.resolution()),
+      shortest_step_(2 * run.finest_step()),
       stop_time_(run.stop_time),
       peak_(std::abs(output)) {}
 

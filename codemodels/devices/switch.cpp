@@ -1,5 +1,8 @@
 #include "devices/switch.hpp"
 
+#include <array>
+#include <utility>
+
 #include "devices/errors.hpp"
 
 namespace edgewise {
@@ -7,6 +10,9 @@ namespace {
 
 /// A ramped decision that has changed this often in one attempt has no consistent value.
 constexpr int most_ramped_changes = 8;
+
+/// Of the tolerance: an ideal edge. The rest is for the search.
+constexpr double edge_share = 0.45;
 
 constexpr const char* chatter_warning =
     "chatters: its output drives its input straight back across the threshold. It now holds each "
@@ -17,17 +23,20 @@ constexpr const char* chatter_warning =
 void Switch::prepare(const Run& run) {
     require_finite_run("delta_tnrml", settings_.longest_step, run);
     double tolerance = settings_.tolerance.value_or(
-        std::min(run.default_tolerance(), settings_.largest_default_tolerance));
+        std::min(run.instant(), settings_.largest_default_tolerance));
     for (const double length : {settings_.rise_time, settings_.fall_time, settings_.delay}) {
         tolerance = length > 0 ? std::min(tolerance, length) : tolerance;
     }
+    asked_tolerance_ = tolerance;
     tolerance_ = run.usable(tolerance);
+    instant_ = run.instant();
     reltol_ = run.reltol;
     max_step_ = std::min(run.max_step, settings_.longest_step);
 
     const double swing = std::abs(settings_.high - settings_.low);
     const double per_unit = swing > 0 ? 1 / swing : 0;
-    shape_ = {settings_.rise_time * per_unit, settings_.fall_time * per_unit, 0.45 * tolerance_};
+    shape_ = {settings_.rise_time * per_unit, settings_.fall_time * per_unit,
+              edge_share * run.usable(std::min(tolerance, instant_))};
 }
 
 double Switch::output(Level level) const {
@@ -37,54 +46,109 @@ double Switch::output(Level level) const {
     return level == Level::high ? settings_.high : settings_.low;
 }
 
-Switch::State Switch::initial_state(Ports /*ports*/) const {
-    return {.level = settings_.start};
+std::optional<Level> Switch::level_nearest(std::optional<double> value) const {
+    const double side = (value.value_or(output(Level::equal)) - output(Level::equal)) *
+                        (settings_.high - settings_.low);
+    return side == 0 ? std::nullopt : std::optional(side > 0 ? Level::high : Level::low);
 }
 
-Switch::Outputs Switch::bias(const State& remembered, Scratch& scratch, const Inputs& inputs,
-                             bool starts_transient, bool /*from_uic*/, Iteration& iteration) const {
-    Relaxation::Seat& seat = scratch.seat;
-    if (iteration.index == 0) {  // The inputs are a guess, or the previous point's.
-        seat.level = remembered.level;
-    } else {
-        iteration.unsettled |= iteration.relaxation->consider(
-            seat, {inputs, remembered.level, decide(remembered.level, inputs),
-                   decide(seat.level, inputs)});
+void Switch::reset(State& state, Scratch& scratch, const Ports& ports) const {
+    const std::optional<Level> preset = level_nearest(ports.outputs[0].preset);
+    state = {.level = preset.value_or(settings_.start)};
+    scratch = {.seat = {.level = state.level}};
+    // The other input may be unknown, so preset inputs are only a first guess.
+    const std::array inputs{ports.inputs[0].preset, ports.inputs[1].preset};
+    if (!preset && (inputs[0] || inputs[1])) {
+        scratch.seat.level = decide(state.level, {inputs[0].value_or(0), inputs[1].value_or(0)});
     }
-    return {
-        {{starts_transient ? settings_.history.value_or(output(seat.level)) : output(seat.level)}}};
 }
 
-const char* Switch::settle(State& state, const Scratch& scratch, const Inputs& inputs) const {
+void Switch::vote(Level remembered, Relaxation::Seat& seat, const Pair& inputs,
+                  Iteration& iteration) const {
+    if (iteration.index > 0) {  // Before that the inputs are a guess, or the previous point's.
+        const Level from_memory = decide(remembered, inputs);
+        iteration.unsettled |= iteration.relaxation->consider(
+            seat, {inputs, remembered, from_memory, decide(seat.level, inputs),
+                   from_memory == Level::equal});
+    }
+}
+
+void Switch::bias(const State& remembered, Scratch& scratch, Inputs inputs, Iteration& iteration,
+                  Outputs& outputs) const {
+    Relaxation::Seat& seat = scratch.seat;
+    if (iteration.index == 0 && seat.round != 0) {
+        seat.level = remembered.level;
+    }
+    vote(remembered.level, seat, Point::pair_of(inputs), iteration);
+    const bool from_history = iteration.starts_transient && settings_.history;
+    outputs.set(0, from_history ? *settings_.history : output(seat.level));
+}
+
+const char* Switch::settle(State& state, const Scratch& scratch, Inputs inputs) const {
     state.level = scratch.seat.level;
-    return decide(state.level, inputs) == state.level
+    return decide(state.level, Point::pair_of(inputs)) == state.level
                ? nullptr
                : "has no consistent DC state, as in an oscillator; one of its levels was kept.";
 }
 
-Wishes Switch::before_start() const {
-    // ngspice never rejects the first step, so it must be too short to hide a crossing.
-    return {.corner_step = settings_.ramped ? never : shape_.shortest};
+void Switch::begin(State& state, const Sample& now, double output_before) const {
+    state.trace.restart(now);
+    state.edges = EdgeGenerator(output_before);
+    state.edges.schedule({std::max(now.time, settings_.delay), output(state.level)});
 }
 
 Wishes Switch::start(State& state, Scratch& scratch, const Start& start) const {
-    const double time = start.sample.time;
+    Wishes wishes;
+    if (start.from_uic) {
+        state.opening = Opening::level;
+        scratch.seat.level = level_nearest(settings_.history).value_or(scratch.seat.level);
+        wishes.limit(settings_.longest_step);
+        wishes.expect(delays_history() ? settings_.delay : never);
+        return wishes;
+    }
+    const Sample now = start.point.sample();
     state = {.level = scratch.seat.level};
-    state.trace.restart(start.sample);
-    state.edges = EdgeGenerator(settings_.history.value_or(output(state.level)));
-    state.edges.schedule({std::max(time, settings_.delay), output(state.level)});
+    begin(state, now, settings_.history.value_or(output(state.level)));
+    if (state.level == Level::equal && decide(state.level, now.inputs) == Level::equal &&
+        state.edges.at_rest()) {
+        state.opening = Opening::balance;
+        state.fed_back = scratch.seat.balance == Relaxation::Balance::fed_back;
+    }
+    plan(state, now.time, never, wishes);
+    return wishes;
+}
+
+Wishes Switch::restart(State& state, Scratch& scratch, const Start& start) const {
+    const double time = start.point.time;
+    state.edges = EdgeGenerator(state.edges.value(time, shape_));
+    state.edges.schedule({time, output(state.level)});
+    scratch.search.reset();
     Wishes wishes;
     plan(state, time, never, wishes);
     return wishes;
 }
 
-Wishes Switch::restart(State& state, Scratch& scratch, const Start& start) const {
-    state.edges = EdgeGenerator(start.output);
-    state.edges.schedule({start.sample.time, output(state.level)});
-    scratch.search.reset();
-    Wishes wishes;
-    plan(state, start.sample.time, never, wishes);
-    return wishes;
+/// The first point is in. A comparator that its own output keeps balanced is thrown to one side, as
+/// noise would throw a real one, and stays there until the loop has had time to answer.
+void Switch::finish_opening(State& state, Scratch& scratch, const Sample& now) const {
+    if (std::exchange(state.opening, Opening::none) == Opening::level) {
+        state.level = scratch.seat.level;
+        begin(state, {0, now.inputs}, delays_history() ? *settings_.history : output(state.level));
+    }
+    state.fed_back = (state.fed_back || scratch.seat.balance == Relaxation::Balance::fed_back) &&
+                     state.level == Level::equal && decide(state.level, now.inputs) == Level::equal;
+    if (state.fed_back) {
+        state.level = scratch.seat.level = Level::high;
+        state.edges.schedule({now.time + settings_.delay, output(state.level)});
+        state.guard.insist_until(now.time + max_step_);
+    } else if (settings_.ramped) {
+        scratch.seat.level = decide(state.level, now.inputs);
+    }
+}
+
+Level Switch::follow(const State& state, const Pair& inputs) const {
+    const Level wanted = decide(state.level, inputs);
+    return wanted == Level::equal && state.fed_back ? state.level : wanted;
 }
 
 bool Switch::is_held(const State& state, double time) const {
@@ -93,13 +157,44 @@ bool Switch::is_held(const State& state, double time) const {
 
 /// If little has changed, ngspice stops at the first solution, which extrapolates nonlinear parts
 /// and may be off by reltol. That must neither prove a crossing nor hide one.
-bool Switch::needs_second_solution(const State& accepted, const Sample& now) const {
+void Switch::watch_threshold(const State& accepted, const Sample& now, Iteration& iteration) const {
     if (now.time - accepted.trace.time() <= tolerance_) {
-        return decide(accepted.level, now.inputs) != accepted.level;
+        const bool crosses = follow(accepted, now.inputs) != accepted.level;
+        iteration.unsettled |= crosses && iteration.index == 1;
+        iteration.jumps |= crosses;  // The search may have homed in on a jump of the input.
+    } else if (iteration.index == 1) {
+        const Boundary threshold = boundary(accepted.level, accepted.trace.inputs(), now.inputs);
+        const double distance = threshold.distance(now.inputs);
+        iteration.unsettled |=
+            std::abs(distance) < reltol_ * (std::abs(now.inputs[0]) + std::abs(now.inputs[1])) &&
+            distance != threshold.distance(accepted.trace.inputs());
     }
-    const Boundary threshold = boundary(accepted.level, accepted.trace.inputs(), now.inputs);
-    return std::abs(threshold.distance(now.inputs)) <
-           reltol_ * (std::abs(now.inputs[0]) + std::abs(now.inputs[1]));
+}
+
+double Switch::deciding_output(const State& accepted, Scratch& scratch, const Sample& now,
+                               Iteration& iteration) const {
+    Relaxation::Seat& seat = scratch.seat;
+    if (accepted.opening == Opening::level) {
+        vote(accepted.level, seat, now.inputs, iteration);
+        return delays_history() ? *settings_.history : output(seat.level);
+    }
+    if (accepted.opening == Opening::none) {
+        return ramped_output(accepted, scratch, now, iteration);
+    }
+    // The level is settled, so only a probe may move the output.
+    const bool balanced = decide(Level::equal, now.inputs) == Level::equal;
+    if (iteration.index == 0) {
+        seat.level = Level::equal;
+    } else {
+        iteration.unsettled |= iteration.relaxation->consider(
+            seat, {now.inputs, Level::equal, Level::equal, Level::equal, balanced});
+    }
+    if (settings_.ramped && !iteration.relaxation->is_probing() && !balanced) {
+        return accepted.edges.value_with(
+            {ramped_start(accepted, now), output(decide(Level::equal, now.inputs))}, now.time,
+            shape_);
+    }
+    return output(seat.level);
 }
 
 double Switch::crossing_time(const State& state, const Sample& now) const {
@@ -121,7 +216,7 @@ double Switch::ramped_output(const State& accepted, Scratch& scratch, const Samp
     } else {
         // In a loop without a consistent level the last accepted input decides, one step late.
         const Level wanted =
-            decide(accepted.level,
+            follow(accepted,
                    scratch.changes < most_ramped_changes ? now.inputs : accepted.trace.inputs());
         if (wanted != level) {
             level = wanted;
@@ -129,6 +224,7 @@ double Switch::ramped_output(const State& accepted, Scratch& scratch, const Samp
             iteration.unsettled = true;
         }
     }
+    iteration.jumps |= level != accepted.level || !accepted.edges.at_rest();
     if (level == accepted.level) {
         return accepted.edges.value(now.time, shape_);
     }
@@ -142,23 +238,30 @@ double Switch::ramped_start(const State& accepted, const Sample& now) const {
     return crossing_time(accepted, now) + settings_.delay - (ideal ? shape_.shortest : 0);
 }
 
-double Switch::review(const State& accepted, Scratch& scratch, const Sample& now) const {
-    if (settings_.ramped || is_held(accepted, accepted.trace.time())) {
+double Switch::review(const State& accepted, Scratch& scratch, const Point& point) const {
+    if (settings_.ramped || accepted.opening == Opening::level ||
+        is_held(accepted, accepted.trace.time())) {
         return never;
     }
+    const Sample now = point.sample();
     const Boundary threshold = boundary(accepted.level, accepted.trace.inputs(), now.inputs);
-    if (decide(accepted.level, now.inputs) != accepted.level) {
+    if (follow(accepted, now.inputs) != accepted.level) {
         return scratch.search.overshot(accepted.trace, threshold, now, tolerance_);
     }
     return scratch.search.fell_short(accepted.trace, threshold, now, tolerance_, settings_.near);
 }
 
-Wishes Switch::accept(State& state, Scratch& scratch, const Sample& now) const {
+Wishes Switch::accept(State& state, Scratch& scratch, const Point& point) const {
+    const Sample now = point.sample();
+    if (state.opening != Opening::none) {
+        finish_opening(state, scratch, now);
+    }
     Wishes wishes;
     const double last_step = now.time - state.trace.time();
-    const Level wanted = decide(state.level, now.inputs);
+    const Level wanted = follow(state, now.inputs);
     const bool held = is_held(state, now.time);
-    state.guard.observe(now, held && wanted != state.level);
+    state.guard.observe(now, held && wanted != state.level,
+                        held && decide(state.level, now.inputs) == state.level);
 
     const Level level = settings_.ramped ? scratch.seat.level : wanted;
     if (level != state.level && !held) {
@@ -168,7 +271,15 @@ Wishes Switch::accept(State& state, Scratch& scratch, const Sample& now) const {
     state.trace.push(now, tolerance_);
     wishes.limit(scratch.search.advance(state.trace, tolerance_));
     plan(state, now.time, last_step, wishes);
+    wishes.foreseen = state.has_switched && !settings_.ramped ? foresee(state) : never;
     return wishes;
+}
+
+double Switch::foresee(const State& state) const {
+    const Pair& inputs = state.trace.inputs();
+    const Boundary threshold = boundary(state.level, inputs, inputs);
+    const double slope = state.trace.slope(threshold);
+    return slope > 0 ? state.trace.time() - threshold.distance(inputs) / slope : never;
 }
 
 void Switch::change_level(State& state, Level level, const Sample& now, bool bounced,
@@ -188,6 +299,7 @@ void Switch::change_level(State& state, Level level, const Sample& now, bool bou
         state.edges.schedule({start, output(level)});
     }
     state.level = level;
+    state.has_switched = true;
 
     const ChatterGuard::Settings limits{tolerance_, max_step_,
                                         std::abs(settings_.high - settings_.low),
@@ -204,17 +316,21 @@ void Switch::plan(State& state, double time, double last_step, Wishes& wishes) c
             {std::max(time, time - shape_.shortest + settings_.delay), output(Level::equal)});
         state.equal_at = never;
     }
-    const bool corner = !state.edges.at_rest() && state.edges.advance(time, shape_);
+    const auto [corner, ideal] =
+        state.edges.at_rest() ? EdgeGenerator::Place{} : state.edges.advance(time, shape_);
     if (settings_.ramped) {
-        // No point is forced. But if the circuit has chased the jump down to our tolerance, it is
-        // let through.
-        wishes.corner_step = corner && last_step <= tolerance_ ? shape_.shortest : never;
+        // No point is forced. But if the circuit has chased the jump down, it counts as a corner.
+        if ((corner || ideal) && last_step <= std::max(tolerance_, instant_)) {
+            wishes.turn_corner(shape_.shortest);
+        }
         return;
     }
-    wishes.corner_step = corner ? shape_.shortest : never;
-    wishes.limit(std::min(state.edges.next_corner(), state.equal_at) - time);
+    wishes.corner = corner;
+    wishes.edge = ideal ? shape_.shortest : never;
+    wishes.tolerance = corner ? asked_tolerance_ : never;
+    wishes.expect(std::min(state.edges.next_corner(), state.equal_at));
     if (is_held(state, time)) {
-        wishes.limit(state.guard.hold_until() - time);
+        wishes.expect(state.guard.hold_until());
     }
 }
 

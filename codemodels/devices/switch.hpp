@@ -1,7 +1,6 @@
 #pragma once
 
-#include <array>
-#include <complex>
+#include <cstdint>
 #include <optional>
 
 #include "devices/chatter_guard.hpp"
@@ -17,8 +16,8 @@ namespace edgewise {
 /// A device adds its rule, `decide` and `boundary`.
 ///
 /// The output is a function of time alone. A decision at an accepted point schedules an edge, so
-/// nothing changes inside a Newton loop. The ramped mode is the exception: there the trial input
-/// decides.
+/// nothing changes inside a Newton loop. The ramped mode and the first step under uic are the
+/// exceptions: there the trial input decides.
 class Switch {
 public:
     struct Settings {
@@ -37,8 +36,18 @@ public:
         double near = 0;  ///< A peak this close to the threshold gets a point.
     };
 
+    /// What is still to be found out in the first step of a transient.
+    enum class Opening : std::uint8_t {
+        none,
+        balance,  ///< The inputs are equal. Is it the output that keeps them so?
+        level,    ///< There was no operating point.
+    };
+
     struct State {
         Level level = Level::low;
+        Opening opening = Opening::none;
+        bool fed_back = false;  ///< The output reaches the inputs, so it shuns the middle level.
+        bool has_switched = false;
         double equal_at = never;  ///< When inputs that have met count as staying equal.
         Trace trace;
         EdgeGenerator edges;
@@ -52,55 +61,50 @@ public:
         CrossingSearch search;
     };
 
-    using Outputs = std::array<Affine, 1>;
-
     Switch(const Switch&) = delete;
     Switch& operator=(const Switch&) = delete;
     virtual ~Switch() = default;
 
     void prepare(const Run& run);
-    [[nodiscard]] State initial_state(Ports ports) const;
+    void reset(State& state, Scratch& scratch, const Ports& ports) const;
 
-    [[nodiscard]] Outputs bias(const State& remembered, Scratch& scratch, const Inputs& inputs,
-                               bool starts_transient, bool from_uic, Iteration& iteration) const;
+    void bias(const State& remembered, Scratch& scratch, Inputs inputs, Iteration& iteration,
+              Outputs& outputs) const;
     /// Commits to an operating point. Returns a note for the user, or null.
-    const char* settle(State& state, const Scratch& scratch, const Inputs& inputs) const;
-    [[nodiscard]] static std::complex<double> gain(const Scratch& /*scratch*/, double /*omega*/) {
-        return 0;
-    }
+    const char* settle(State& state, const Scratch& scratch, Inputs inputs) const;
+    static void gain(const Scratch& /*scratch*/, double /*omega*/, Outputs& /*outputs*/) {}
 
-    /// What the device asks of the first step.
-    [[nodiscard]] Wishes before_start() const;
     Wishes start(State& state, Scratch& scratch, const Start& start) const;
     Wishes restart(State& state, Scratch& scratch, const Start& start) const;
 
-    [[nodiscard]] Outputs step(const State& accepted, Scratch& scratch, const Sample& now,
-                               Iteration& iteration) const {
-        if (settings_.ramped) {
-            return {{{ramped_output(accepted, scratch, now, iteration)}}};
+    void step(const State& accepted, Scratch& scratch, const Point& now, Iteration& iteration,
+              Outputs& outputs) const {
+        if (accepted.opening != Opening::none || settings_.ramped) {
+            outputs.set(0, deciding_output(accepted, scratch, now.sample(), iteration));
+            return;
         }
-        if (iteration.index == 1 && needs_second_solution(accepted, now)) {
-            iteration.unsettled = true;
+        if (iteration.index > 0) {
+            watch_threshold(accepted, now.sample(), iteration);
         }
-        return {{{accepted.edges.value(now.time, shape_)}}};
+        outputs.set(0, accepted.edges.value(now.time, shape_));
     }
 
     /// The step to retry with, or `never` to let the converged trial pass.
-    [[nodiscard]] double review(const State& accepted, Scratch& scratch, const Sample& now) const;
-    Wishes accept(State& state, Scratch& scratch, const Sample& now) const;
+    [[nodiscard]] double review(const State& accepted, Scratch& scratch, const Point& point) const;
+    Wishes accept(State& state, Scratch& scratch, const Point& point) const;
 
 protected:
     explicit Switch(const Settings& settings) : settings_(settings) {}
 
     /// The level that follows `level` under these inputs.
-    [[nodiscard]] virtual Level decide(Level level, const Inputs& inputs) const = 0;
+    [[nodiscard]] virtual Level decide(Level level, const Pair& inputs) const = 0;
 
     /// The threshold that ends `level` on the way from the inputs `before` to those `after`.
-    [[nodiscard]] virtual Boundary boundary(Level level, const Inputs& before,
-                                            const Inputs& after) const = 0;
+    [[nodiscard]] virtual Boundary boundary(Level level, const Pair& before,
+                                            const Pair& after) const = 0;
 
     /// Inputs that differ by no more than this are equal.
-    [[nodiscard]] static double rounding(const Inputs& inputs) {
+    [[nodiscard]] static double rounding(const Pair& inputs) {
         return 8 * std::numeric_limits<double>::epsilon() *
                std::max(std::abs(inputs[0]), std::abs(inputs[1]));
     }
@@ -108,7 +112,17 @@ protected:
 private:
     [[nodiscard]] double output(Level level) const;
     [[nodiscard]] bool is_held(const State& state, double time) const;
-    [[nodiscard]] bool needs_second_solution(const State& accepted, const Sample& now) const;
+    [[nodiscard]] std::optional<Level> level_nearest(std::optional<double> value) const;
+    [[nodiscard]] Level follow(const State& state, const Pair& inputs) const;
+    void vote(Level remembered, Relaxation::Seat& seat, const Pair& inputs,
+              Iteration& iteration) const;
+    [[nodiscard]] bool delays_history() const { return settings_.history && settings_.delay > 0; }
+    void begin(State& state, const Sample& now, double output_before) const;
+    void finish_opening(State& state, Scratch& scratch, const Sample& now) const;
+    void watch_threshold(const State& accepted, const Sample& now, Iteration& iteration) const;
+    [[nodiscard]] double deciding_output(const State& accepted, Scratch& scratch, const Sample& now,
+                                         Iteration& iteration) const;
+    [[nodiscard]] double foresee(const State& state) const;
     [[nodiscard]] double crossing_time(const State& state, const Sample& now) const;
     [[nodiscard]] double ramped_output(const State& accepted, Scratch& scratch, const Sample& now,
                                        Iteration& iteration) const;
@@ -118,7 +132,9 @@ private:
     void plan(State& state, double time, double last_step, Wishes& wishes) const;
 
     Settings settings_;
-    double tolerance_ = 0;
+    double asked_tolerance_ = 0;
+    double tolerance_ = 0;  ///< What the run makes of it.
+    double instant_ = 0;
     double max_step_ = 0;
     double reltol_ = 0;
     EdgeShape shape_;

@@ -44,18 +44,18 @@ TanhHyst::TanhHyst(const Parameters& parameters)
 
 void TanhHyst::prepare(const Run& run) {
     max_step_ = run.max_step;
-    shortest_step_ = run.default_tolerance() / 2;
+    shortest_step_ = run.usable(run.instant()) / 2;
     // A chord over this much progress is within reltol of the swing; see progress().
     most_progress_ = std::sqrt(8 * std::max(run.reltol, 1e-9));
 }
 
-TanhHyst::Point TanhHyst::curve(bool descending, double input) const {
+TanhHyst::Tangent TanhHyst::curve(bool descending, double input) const {
     if (input <= lower_limit_ || input >= upper_limit_) {
         return {input <= lower_limit_ ? -1.0 : 1.0, 0};
     }
     const double distance = input - centre(descending);
     const double value = std::tanh(distance / width_);
-    Point point{value, (1 - value) * (1 + value) / width_};
+    Tangent point{value, (1 - value) * (1 + value) / width_};
     if (!as_published_) {
         // What tanh still lacks of the rail at the state limit is blended in, with no effect on the
         // value or the slope at the centre. For a narrow edge it is zero.
@@ -75,8 +75,8 @@ int TanhHyst::state_number(bool descending, double input) const {
     return descending ? 4 : 2;
 }
 
-TanhHyst::Outputs TanhHyst::linearise(bool descending, Scratch& scratch, double input,
-                                      Iteration& iteration) const {
+void TanhHyst::linearise(bool descending, Scratch& scratch, double input, Iteration& iteration,
+                         Outputs& outputs) const {
     const bool slopeless =
         iteration.index >= first_slopeless_iteration && iteration.index <= last_slopeless_iteration;
     // Under negative feedback Newton would leap from rail to rail, but converges from the centre.
@@ -92,53 +92,67 @@ TanhHyst::Outputs TanhHyst::linearise(bool descending, Scratch& scratch, double 
     const double lead = std::clamp(scratch.stride - creep, -width_ / 4, width_ / 4);
     scratch.input = leaps && scratch.limited ? threshold : input + lead;
 
-    const Point point = curve(descending, scratch.input);
+    const Tangent point = curve(descending, scratch.input);
     const double output = middle_ + half_swing_ * point.value;
     // ngspice would settle for reltol, and record the output of the previous tangent.
     const double tolerance = iteration.index < last_slopeless_iteration + 20 ? 1e-9 : 1e-4;
     const bool off_curve =
         std::abs(scratch.tangent.at(input) - output) >
         tolerance * std::abs(half_swing_) + 1e-14 * std::abs(scratch.tangent.offset);
-    iteration.unsettled |= scratch.input != input || off_curve || slopeless;
+    iteration.unsettled |= scratch.input != input || off_curve ||
+ (slopeless && creep != 0 && point.slope != 0);
     scratch.slope = half_swing_ * point.slope;
     const double slope = slopeless ? 0 : scratch.slope;
     scratch.tangent = {output - slope * scratch.input, slope};
-    return {scratch.tangent, {static_cast<double>(state_number(descending, input))}};
+    outputs.set(0, scratch.tangent);
+    outputs.set(1, state_number(descending, input));
 }
 
-TanhHyst::Outputs TanhHyst::bias(const State& remembered, Scratch& scratch, const Inputs& inputs,
-                                 bool /*starts_transient*/, bool /*from_uic*/,
-                                 Iteration& iteration) const {
-    return linearise(remembered.descending, scratch, inputs[0], iteration);
+void TanhHyst::reset(State& state, Scratch& scratch, const Ports& ports) const {
+    const double preset = ports.outputs[0].preset.value_or(middle_);
+    state = {.descending = (preset - middle_) * half_swing_ > 0};
+    scratch = {};
 }
 
-const char* TanhHyst::settle(State& state, const Scratch& /*scratch*/, const Inputs& inputs) const {
+void TanhHyst::bias(const State& remembered, Scratch& scratch, Inputs inputs, Iteration& iteration,
+                    Outputs& outputs) const {
+    linearise(remembered.descending, scratch, inputs[0], iteration, outputs);
+}
+
+const char* TanhHyst::settle(State& state, const Scratch& /*scratch*/, Inputs inputs) const {
     state.descending = state_number(state.descending, inputs[0]) >= 3;
     return nullptr;
 }
 
 Wishes TanhHyst::start(State& state, Scratch& scratch, const Start& start) const {
-    settle(state, scratch, start.sample.inputs);
-    state.trace.restart(start.sample);
+    state.opening = start.from_uic;
+    if (!state.opening) {
+        settle(state, scratch, start.point.inputs);
+    }
+    state.trace.restart(start.point.sample());
     return {};
 }
 
 Wishes TanhHyst::restart(State& state, Scratch& scratch, const Start& start) const {
-    this->start(state, scratch, start);
-    return {.corner_step = shortest_step_};
+    Wishes wishes = this->start(state, scratch, start);
+    wishes.turn_corner(shortest_step_);
+    wishes.limit(shortest_step_);
+    return wishes;
 }
 
-TanhHyst::Outputs TanhHyst::step(const State& accepted, Scratch& scratch, const Sample& now,
-                                 Iteration& iteration) const {
+void TanhHyst::step(const State& accepted, Scratch& scratch, const Point& now, Iteration& iteration,
+                    Outputs& outputs) const {
+    iteration.jumps |= scratch.cautious;
     if (iteration.index > last_free_iteration &&
         now.time - accepted.trace.time() <= 1.5 * shortest_step_) {
-        return {scratch.tangent,
-                {static_cast<double>(state_number(accepted.descending, scratch.input))}};
+        outputs.set(0, scratch.tangent);
+        outputs.set(1, state_number(accepted.descending, scratch.input));
+        return;
     }
     // The first guess may be a rejected trial's solution, which in a loop can lie on another
     // branch.
-    const Inputs& inputs = iteration.index == 0 ? accepted.trace.inputs() : now.inputs;
-    return linearise(accepted.descending, scratch, inputs[0], iteration);
+    const double input = iteration.index == 0 ? accepted.trace.inputs()[0] : now.inputs[0];
+    linearise(accepted.descending, scratch, input, iteration, outputs);
 }
 
 /// From -pi/2 to pi/2 along the edge. For tanh it grows as the square root of the curvature's
@@ -172,9 +186,9 @@ double TanhHyst::share_within(bool descending, double from, double to, double li
     return low;
 }
 
-double TanhHyst::review(const State& accepted, Scratch& scratch, const Sample& now) const {
+double TanhHyst::review(const State& accepted, Scratch& scratch, const Point& now) const {
     const double step = now.time - accepted.trace.time();
-    if (step <= 1.5 * shortest_step_) {
+    if (step <= 1.5 * shortest_step_ || accepted.opening) {
         return never;
     }
     const double from = accepted.trace.inputs()[0];
@@ -194,17 +208,20 @@ double TanhHyst::review(const State& accepted, Scratch& scratch, const Sample& n
     const double limit = descending ? lower_limit_ : upper_limit_;
     double retry = never;
     if (before_edge) {
-        retry = scratch.search.fell_short(accepted.trace, {{side, 0}, -side * foot}, now,
+        retry = scratch.search.fell_short(accepted.trace, {{side, 0}, -side * foot}, now.sample(),
                                           shortest_step_, 0);
     }
     if (retry == never && sign * (now.inputs[0] - limit) < 0) {
-        retry = scratch.search.fell_short(accepted.trace, {{sign, 0}, -sign * limit}, now,
+        retry = scratch.search.fell_short(accepted.trace, {{sign, 0}, -sign * limit}, now.sample(),
                                           shortest_step_, 0);
     }
     return retry;
 }
 
-Wishes TanhHyst::accept(State& state, Scratch& scratch, const Sample& now) const {
+Wishes TanhHyst::accept(State& state, Scratch& scratch, const Point& now) const {
+    if (state.opening) {
+        return start(state, scratch, {now});
+    }
     const double step = now.time - state.trace.time();
     const double from = state.trace.inputs()[0];
     const double input = now.inputs[0];
@@ -214,14 +231,14 @@ Wishes TanhHyst::accept(State& state, Scratch& scratch, const Sample& now) const
             most_progress_ ||
         state_number(state.descending, input) != state_number(state.descending, from);
     if (jumped && step <= 1.5 * shortest_step_) {
-        wishes.corner_step = shortest_step_;
+        wishes.turn_corner(shortest_step_);
     }
     settle(state, scratch, now.inputs);
-    state.trace.push(now, 0);
+    state.trace.push(now.sample(), 0);
     wishes.limit(scratch.search.advance(state.trace, shortest_step_));
 
     // After a surprise, as in a loop that is about to flip, the step grows gradually.
-    scratch.cautious = scratch.cautious && 4 * step < max_step_ && wishes.corner_step == never;
+    scratch.cautious = scratch.cautious && 4 * step < max_step_ && !wishes.corner;
     wishes.limit(scratch.cautious ? 4 * std::max(step, shortest_step_) : never);
 
     const double ahead = input + (input - from) / step * max_step_;

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <array>
-#include <complex>
-
 #include "devices/device.hpp"
 #include "numerics/crossing_search.hpp"
 
@@ -23,6 +20,7 @@ public:
 
     struct State {
         bool descending = false;  ///< On the curve through vdown: state 3 was seen last, not 1.
+        bool opening = false;     ///< In the first step under uic, with no input to start from.
         Trace trace;
     };
 
@@ -36,40 +34,37 @@ public:
         CrossingSearch search;
     };
 
-    using Outputs = std::array<Affine, 2>;
-
     explicit TanhHyst(const Parameters& parameters);
 
     void prepare(const Run& run);
-    [[nodiscard]] static State initial_state(Ports /*ports*/) { return {}; }
+    void reset(State& state, Scratch& scratch, const Ports& ports) const;
 
-    [[nodiscard]] Outputs bias(const State& remembered, Scratch& scratch, const Inputs& inputs,
-                               bool starts_transient, bool from_uic, Iteration& iteration) const;
-    const char* settle(State& state, const Scratch& scratch, const Inputs& inputs) const;
-    [[nodiscard]] static std::complex<double> gain(const Scratch& scratch, double /*omega*/) {
-        return scratch.slope;
+    void bias(const State& remembered, Scratch& scratch, Inputs inputs, Iteration& iteration,
+              Outputs& outputs) const;
+    const char* settle(State& state, const Scratch& scratch, Inputs inputs) const;
+    static void gain(const Scratch& scratch, double /*omega*/, Outputs& outputs) {
+        outputs.add_slope(0, 0, scratch.slope);
     }
 
-    [[nodiscard]] Wishes before_start() const { return {.corner_step = shortest_step_}; }
     Wishes start(State& state, Scratch& scratch, const Start& start) const;
     Wishes restart(State& state, Scratch& scratch, const Start& start) const;
-    [[nodiscard]] Outputs step(const State& accepted, Scratch& scratch, const Sample& now,
-                               Iteration& iteration) const;
-    [[nodiscard]] double review(const State& accepted, Scratch& scratch, const Sample& now) const;
-    Wishes accept(State& state, Scratch& scratch, const Sample& now) const;
+    void step(const State& accepted, Scratch& scratch, const Point& now, Iteration& iteration,
+              Outputs& outputs) const;
+    [[nodiscard]] double review(const State& accepted, Scratch& scratch, const Point& now) const;
+    Wishes accept(State& state, Scratch& scratch, const Point& now) const;
 
 private:
     /// The output from -1 to 1 between the rails, and its slope.
-    struct Point {
+    struct Tangent {
         double value;
         double slope;
     };
 
     [[nodiscard]] double centre(bool descending) const { return descending ? down_ : up_; }
-    [[nodiscard]] Point curve(bool descending, double input) const;
+    [[nodiscard]] Tangent curve(bool descending, double input) const;
     [[nodiscard]] int state_number(bool descending, double input) const;
-    [[nodiscard]] Outputs linearise(bool descending, Scratch& scratch, double input,
-                                    Iteration& iteration) const;
+    void linearise(bool descending, Scratch& scratch, double input, Iteration& iteration,
+                   Outputs& outputs) const;
     [[nodiscard]] double progress(bool descending, double input) const;
     [[nodiscard]] double share_within(bool descending, double from, double to, double limit) const;
 

@@ -27,6 +27,14 @@ std::optional<double> BackwardDifference::quiet_second(double time, double value
     return std::abs(half_curvature_) * span_ * span_ > rounding ? 2 * half_curvature_ : 0;
 }
 
+bool BackwardDifference::kinks(double time, double value, double offset, double reltol) const {
+    const double step = time - time_;
+    const double rounding = 8 * std::numeric_limits<double>::epsilon() * std::abs(value + offset);
+    const double explained =
+        reltol * std::abs(slope_) + 4 * std::abs(half_curvature_) * (step + span_);
+    return std::abs(value - value_ - slope_ * step) > explained * step + rounding;
+}
+
 void BackwardDifference::push(double time, double value, bool after_corner) {
     const double step = time - time_;
     const double rise = value - value_;

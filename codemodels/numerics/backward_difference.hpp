@@ -32,6 +32,10 @@ public:
     [[nodiscard]] std::optional<double> quiet_second(double time, double value,
                                                      double offset) const;
 
+    /// Whether the signal has turned a corner if it reaches `value` at `time`: its slope changes by
+    /// more than `reltol`, rounding and the curve so far explain. `offset` is as above.
+    [[nodiscard]] bool kinks(double time, double value, double offset, double reltol) const;
+
     void push(double time, double value, bool after_corner);
 
 private:

@@ -35,6 +35,16 @@ Affine DelayLine::at(double time) const {
         std::lerp(before.value, after->value, (time - before.time) / (after->time - before.time))};
 }
 
+/// Another part of the circuit may have had the corner. It is ours if the slope changed by enough to
+/// matter, and by much more than the curve so far explains.
+bool DelayLine::kinks(double time, double value) const {
+    const Entry& last = samples_.items().back();
+    const double step = time + settings_.delay - last.time;
+    const double turn = std::abs((value - last.value) / step - slope_);
+    return turn * settings_.longest_step > tolerance_ &&
+           turn > 4 * std::abs(half_curvature_) * (step + span_);
+}
+
 void DelayLine::record(double time, double value, bool after_corner) {
     Entry& last = samples_.back();
     const double step = time + settings_.delay - last.time;
@@ -45,10 +55,7 @@ void DelayLine::record(double time, double value, bool after_corner) {
     tolerance_ = std::max(tolerance_, settings_.reltol * std::abs(value));
     const double slope = (value - last.value) / step;
     const double half_curvature = (slope - slope_) / (step + span_);
-    // Another part of the circuit may have had the corner. It is ours if the slope changed by
-    // enough to matter, and by much more than the curve so far explains.
-    last.corner = after_corner && std::abs(slope - slope_) * settings_.longest_step > tolerance_ &&
-                  std::abs(half_curvature) > 4 * std::abs(half_curvature_);
+    last.corner = after_corner && kinks(time, value);
     if (last.corner ||
         step > 1e-3 * span_) {  // In a much shorter step the slope is mostly rounding.
         half_curvature_ = last.corner ? 0 : half_curvature;

@@ -26,6 +26,9 @@ public:
     /// only when the step is longer than the delay.
     [[nodiscard]] Affine at(double time) const;
 
+    /// Whether the undelayed signal has turned a corner if it reaches `value` at `time`.
+    [[nodiscard]] bool kinks(double time, double value) const;
+
     /// Records the signal and commits to `time`. True if the delayed signal has a corner here.
     bool advance(double time, double value, bool after_corner);
 

@@ -5,18 +5,23 @@
 
 namespace edgewise {
 
+double EdgeGenerator::Ramp::finish(const EdgeShape& shape) const {
+    return std::max(end, start + share * shape.shortest);
+}
+
 double EdgeGenerator::Ramp::value(double time, const EdgeShape& shape) const {
-    if (time >= end - shape.slack()) {
+    const double last = finish(shape);
+    if (time >= last - shape.slack()) {
         return target;
     }
-    return std::lerp(origin, target, std::max(time - start, 0.0) / (end - start));
+    return std::lerp(origin, target, std::max(time - start, 0.0) / (last - start));
 }
 
 EdgeGenerator::Ramp EdgeGenerator::Ramp::interrupted_by(Edge edge, const EdgeShape& shape) const {
     const double from = value(edge.start, shape);
     const double per_unit = edge.target > from ? shape.rise_per_unit : shape.fall_per_unit;
     const double length = std::max(per_unit * std::abs(edge.target - from), shape.shortest);
-    return {edge.start, from, edge.start + length, edge.target};
+    return {edge.start, from, edge.start + length, edge.target, 1, length < 2 * shape.shortest};
 }
 
 EdgeGenerator::Ramp EdgeGenerator::ramp_at(double time, const EdgeShape& shape) const {
@@ -43,17 +48,26 @@ void EdgeGenerator::schedule(Edge edge) {
     }
 }
 
-bool EdgeGenerator::advance(double time, const EdgeShape& shape) {
+EdgeGenerator::Place EdgeGenerator::advance(double time, const EdgeShape& shape) {
     bool corner = false;
     for (; !pending_.empty() && pending_.front().start <= time + shape.slack(); pending_.pop()) {
         ramp_ = ramp_.interrupted_by(pending_.front(), shape);
         moving_ = corner = true;
     }
-    if (moving_) {
-        moving_ = time < ramp_.end - shape.slack();
-        corner = corner || !moving_ || ramp_.end - ramp_.start < 2 * shape.shortest;
+    if (!moving_) {
+        return {};
     }
-    return corner;
+    const bool ideal = ramp_.ideal;
+    ramp_.end = ramp_.finish(shape);
+    moving_ = time < ramp_.end - shape.slack();
+    if (!moving_) {
+        ramp_ = {time, ramp_.target, time, ramp_.target, 0};
+    } else if (ideal && time > ramp_.start) {
+        // What is past stays as it was, should the edge have to be stretched.
+        const double left = (ramp_.end - time) / (ramp_.end - ramp_.start);
+        ramp_ = {time, ramp_.value(time, shape), ramp_.end, ramp_.target, ramp_.share * left, true};
+    }
+    return {corner || !moving_, ideal};
 }
 
 double EdgeGenerator::next_corner() const {

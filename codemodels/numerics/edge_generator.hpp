@@ -24,7 +24,7 @@ public:
     };
 
     EdgeGenerator() = default;
-    explicit EdgeGenerator(double value) : ramp_{0, value, 0, value} {}
+    explicit EdgeGenerator(double value) : ramp_{0, value, 0, value, 0} {}
 
     /// The level that the output is bound for, once all scheduled edges are through.
     [[nodiscard]] double destination() const {
@@ -43,8 +43,13 @@ public:
     /// Edges come in the order of their starts. One to the present destination is dropped.
     void schedule(Edge edge);
 
-    /// Commits to `time`. True if the output has a corner here or is inside an ideal edge.
-    bool advance(double time, const EdgeShape& shape);
+    struct Place {
+        bool corner = false;
+        bool ideal = false;  ///< At an end of an ideal edge, or inside one.
+    };
+
+    /// Commits to `time`, and says where on the output that is.
+    Place advance(double time, const EdgeShape& shape);
 
     /// The next time at which an edge starts or ends, or `never`.
     [[nodiscard]] double next_corner() const;
@@ -55,7 +60,11 @@ private:
         double origin;
         double end;
         double target;
+        double share = 1;  ///< Of the edge that is still to go from `start`.
+        bool ideal = false;
 
+        /// Later than `end` if the shortest edge has grown since the ramp began.
+        [[nodiscard]] double finish(const EdgeShape& shape) const;
         [[nodiscard]] double value(double time, const EdgeShape& shape) const;
         [[nodiscard]] Ramp interrupted_by(Edge edge, const EdgeShape& shape) const;
     };

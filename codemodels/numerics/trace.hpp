@@ -10,10 +10,10 @@ namespace edgewise {
 
 /// A threshold, as a linear function of the inputs that is negative before the crossing.
 struct Boundary {
-    Inputs weights{};
+    Pair weights{};
     double offset = 0;
 
-    [[nodiscard]] double distance(const Inputs& inputs) const {
+    [[nodiscard]] double distance(const Pair& inputs) const {
         return weights[0] * inputs[0] + weights[1] * inputs[1] + offset;
     }
 };
@@ -35,7 +35,7 @@ public:
     void push(const Sample& sample, double merge_within);
 
     [[nodiscard]] double time() const { return times_[0]; }
-    [[nodiscard]] const Inputs& inputs() const { return inputs_[0]; }
+    [[nodiscard]] const Pair& inputs() const { return inputs_[0]; }
 
     /// Rate of change of the distance over the last accepted stretch; 0 if there is none.
     [[nodiscard]] double slope(const Boundary& boundary) const;
@@ -55,7 +55,7 @@ private:
 
     // Newest first.
     std::array<double, capacity> times_{};
-    std::array<Inputs, capacity> inputs_{};
+    std::array<Pair, capacity> inputs_{};
     std::size_t size_ = 1;
 };
 

@@ -3,7 +3,6 @@
 #include <memory>
 #include <string>
 #include <string_view>
-#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -15,7 +14,8 @@
 
 namespace edgewise::xspice {
 
-/// The instances of one .model, behind an interface that does not name their device.
+/// The instances of one .model, behind an interface that does not name their device. `solution` is
+/// where the inputs are read from.
 class Bank {
 public:
     Bank(const DeviceType& type, const MIFmodel& model) : type_(type), model_(model) {}
@@ -29,178 +29,197 @@ public:
     /// Looks up the places in the matrix, which KLU moves between real and complex analyses.
     virtual void wire() = 0;
     /// Forgets everything, for a new analysis.
-    virtual void reset() = 0;
-    virtual void prepare(const Run& run) = 0;
+    virtual void reset(const Presets& presets) = 0;
+    /// Puts the states aside, and takes those that were put aside before.
+    virtual void swap_states() = 0;
 
-    /// `guess` says that there is no solution yet to read inputs from.
-    virtual void load_bias(CKTcircuit& ckt, bool guess, bool starts_transient,
-                           Iteration& iteration) = 0;
+    virtual void load_bias(CKTcircuit& ckt, const double* solution, Iteration& iteration) = 0;
     virtual void settle(CKTcircuit& ckt) = 0;
     virtual void load_small_signal(double omega) = 0;
 
-    virtual void before_start(Wishes& wishes) = 0;
+    virtual void prepare(const Run& run) = 0;
     /// `again` is for new parameters in the middle of a run.
-    virtual void start(CKTcircuit& ckt, double time, bool again, Wishes& wishes) = 0;
-    virtual void load_step(CKTcircuit& ckt, Sample now, Iteration& iteration) = 0;
-    [[nodiscard]] virtual double review(const CKTcircuit& ckt, Sample now) = 0;
-    virtual void accept(CKTcircuit& ckt, Sample now, Wishes& wishes) = 0;
+    virtual void start(CKTcircuit& ckt, const double* solution, double time, bool again,
+                       Wishes& wishes) = 0;
+    virtual void load_step(CKTcircuit& ckt, Point now, Iteration& iteration) = 0;
+    /// The step that the devices would rather have. A `tentative` review leaves no trace.
+    [[nodiscard]] virtual double review(const double* solution, Point now, bool tentative) = 0;
+    virtual void accept(CKTcircuit& ckt, Point now, Wishes& wishes) = 0;
 
 private:
     DeviceType type_;
     const MIFmodel& model_;
 };
 
+using Banks = std::vector<std::unique_ptr<Bank>>;
+
+/// The error with the names that the user knows.
+[[nodiscard]] inline DeviceError in_model(const DeviceType& type, const MIFmodel& model,
+                                          const std::exception& error) {
+    return DeviceError{std::string("model ") + model.gen.GENmodName + " (" +
+                       type.table->DEVpublic.name + "): " + error.what()};
+}
+
+/// Adds the model's name to an error.
+template <typename Action>
+void for_each_bank(const Banks& banks, Action action) {
+    for (const std::unique_ptr<Bank>& bank : banks) {
+        try {
+            action(*bank);
+        } catch (const DeviceError& error) {
+            throw in_model(bank->type(), bank->model(), error);
+        }
+    }
+}
+
 template <typename Device>
 class DeviceBank final : public Bank {
 public:
     DeviceBank(const DeviceType& type, const MIFmodel& model, std::unique_ptr<Device> device)
         : Bank(type, model), device_(std::move(device)) {
-        std::size_t count = 0;
         for (const GENinstance* each = model.gen.GENinstances; each != nullptr;
              each = each->GENnextInstance) {
-            ++count;
-        }
-        instances_.resize(count);
-        const GENinstance* each = model.gen.GENinstances;
-        for (Instance& instance : instances_) {
-            instance.host = reinterpret_cast<const MIFinstance*>(each);
-            each = each->GENnextInstance;
+            hosts_.push_back(reinterpret_cast<const MIFinstance*>(each));
         }
     }
 
     void replace(std::unique_ptr<Device> device) { device_ = std::move(device); }
 
     void wire() override {
-        for (Instance& instance : instances_) {
-            instance.inputs = InputWiring(*instance.host);
-            for (std::size_t i = 0; i < output_count; ++i) {
-                instance.outputs[i] = OutputWiring(*instance.host, static_cast<int>(i));
-            }
+        wiring_ = {};
+        places_.clear();
+        for (const MIFinstance* host : hosts_) {
+            places_.push_back(wiring_.add(*type().table, *host));
         }
     }
 
-    void reset() override {
-        for (Instance& instance : instances_) {
-            instance.state = device_->initial_state({instance.outputs[0].is_current()});
-            instance.scratch = {};
+    void reset(const Presets& presets) override {
+        instances_.resize(hosts_.size());
+        for_each([&](Instance& instance, std::size_t index) {
+            device_->reset(instance.state, instance.scratch,
+                           describe_ports(*type().table, *hosts_[index], presets));
             instance.warned = false;
-        }
+        });
     }
 
-    void prepare(const Run& run) override { device_->prepare(run); }
+    void swap_states() override { std::swap(instances_, put_aside_); }
 
-    void load_bias(CKTcircuit& ckt, bool guess, bool starts_transient,
-                   Iteration& iteration) override {
-        const bool from_uic = (ckt.CKTmode & MODEUIC) != 0;
-        for (Instance& instance : instances_) {
-            const Inputs inputs = guess ? Inputs{} : instance.inputs.read(ckt.CKTrhsOld);
-            stamp(ckt, instance,
-                  device_->bias(instance.state, instance.scratch, inputs, starts_transient,
-                                from_uic, iteration));
-        }
+    void load_bias(CKTcircuit& ckt, const double* solution, Iteration& iteration) override {
+        wiring_.stamp_branches();
+        for_each([&](Instance& instance, std::size_t index) {
+            device_->bias(instance.state, instance.scratch, read(index, solution), iteration,
+                          wiring_.outputs());
+            stamp(ckt, index);
+        });
     }
 
     void settle(CKTcircuit& ckt) override {
-        for_each([&](Instance& instance) {
-            warn(ckt, instance, "Note",
-                 device_->settle(instance.state, instance.scratch,
-                                 instance.inputs.read(ckt.CKTrhsOld)));
+        for_each([&](Instance& instance, std::size_t index) {
+            warn(ckt, index, "Note",
+                 device_->settle(instance.state, instance.scratch, read(index, ckt.CKTrhsOld)));
         });
     }
 
     void load_small_signal(double omega) override {
-        for (Instance& instance : instances_) {
-            instance.inputs.stamp();
-            for (std::size_t i = 0; i < output_count; ++i) {
-                instance.outputs[i].stamp(i == 0 ? device_->gain(instance.scratch, omega) : 0.0);
-            }
-        }
+        wiring_.stamp_branches();
+        for_each([&](Instance& instance, std::size_t index) {
+            device_->gain(instance.scratch, omega, wiring_.outputs());
+            wiring_.stamp_slopes(places_[index]);
+        });
     }
 
-    void before_start(Wishes& wishes) override { wishes.merge(device_->before_start()); }
+    void prepare(const Run& run) override { device_->prepare(run); }
 
-    void start(CKTcircuit& ckt, double time, bool again, Wishes& wishes) override {
-        for_each([&](Instance& instance) {
-            const Inputs inputs = instance.inputs.read(ckt.CKTrhsOld);
-            const Start start{{time, inputs},
-                              instance.outputs[0].read(ckt.CKTrhsOld, instance.asked.at(inputs[0])),
-                              (ckt.CKTmode & MODEUIC) != 0};
+    void start(CKTcircuit& ckt, const double* solution, double time, bool again,
+               Wishes& wishes) override {
+        for_each([&](Instance& instance, std::size_t index) {
+            const std::vector<double> outputs = wiring_.output_voltages(places_[index], solution);
+            const Start start{
+                {time, read(index, solution)}, outputs, !again && (ckt.CKTmode & MODEUIC) != 0};
             const Wishes own = again ? device_->restart(instance.state, instance.scratch, start)
                                      : device_->start(instance.state, instance.scratch, start);
             wishes.merge(own);
-            warn(ckt, instance, "Warning", own.warning);
+            warn(ckt, index, "Warning", own.warning);
         });
     }
 
-    void load_step(CKTcircuit& ckt, Sample now, Iteration& iteration) override {
-        for_each([&](Instance& instance) {
-            now.inputs = instance.inputs.read(ckt.CKTrhsOld);
-            stamp(ckt, instance, device_->step(instance.state, instance.scratch, now, iteration));
+    void load_step(CKTcircuit& ckt, Point now, Iteration& iteration) override {
+        wiring_.stamp_branches();
+        for_each([&](Instance& instance, std::size_t index) {
+            now.inputs = read(index, ckt.CKTrhsOld);
+            device_->step(instance.state, instance.scratch, now, iteration, wiring_.outputs());
+            stamp(ckt, index);
         });
     }
 
-    [[nodiscard]] double review(const CKTcircuit& ckt, Sample now) override {
+    [[nodiscard]] double review(const double* solution, Point now, bool tentative) override {
         double retry = never;
-        for (Instance& instance : instances_) {
-            now.inputs = instance.inputs.read(ckt.CKTrhsOld);
-            retry = std::min(retry, device_->review(instance.state, instance.scratch, now));
-        }
+        for_each([&](Instance& instance, std::size_t index) {
+            now.inputs = read(index, solution);
+            if (tentative) {
+                typename Device::Scratch copy = instance.scratch;
+                retry = std::min(retry, device_->review(instance.state, copy, now));
+            } else {
+                retry = std::min(retry, device_->review(instance.state, instance.scratch, now));
+            }
+        });
         return retry;
     }
 
-    void accept(CKTcircuit& ckt, Sample now, Wishes& wishes) override {
-        for_each([&](Instance& instance) {
-            now.inputs = instance.inputs.read(ckt.CKTrhsOld);
+    void accept(CKTcircuit& ckt, Point now, Wishes& wishes) override {
+        for_each([&](Instance& instance, std::size_t index) {
+            now.inputs = read(index, ckt.CKTrhsOld);
             const Wishes own = device_->accept(instance.state, instance.scratch, now);
             wishes.merge(own);
-            warn(ckt, instance, "Warning", own.warning);
+            warn(ckt, index, "Warning", own.warning);
         });
     }
 
 private:
-    static constexpr std::size_t output_count = std::tuple_size_v<typename Device::Outputs>;
-
     struct Instance {
-        InputWiring inputs;
-        std::array<OutputWiring, output_count> outputs;
-        Affine asked;  ///< The first output, as last stamped.
         typename Device::State state;
         typename Device::Scratch scratch;
-        const MIFinstance* host = nullptr;
         bool warned = false;
     };
 
-    static void stamp(CKTcircuit& ckt, Instance& instance,
-                      const typename Device::Outputs& outputs) {
-        instance.inputs.stamp();
-        instance.asked = outputs[0];
-        for (std::size_t i = 0; i < output_count; ++i) {
-            instance.outputs[i].stamp(outputs[i], ckt.CKTrhs);
-        }
+    Inputs read(std::size_t index, const double* solution) {
+        return wiring_.read_inputs(places_[index], solution);
+    }
+
+    void stamp(CKTcircuit& ckt, std::size_t index) {
+        wiring_.stamp_offsets(places_[index], ckt.CKTrhs);
+        wiring_.stamp_slopes(places_[index]);
     }
 
     /// Adds the instance's name to an error.
     template <typename Action>
     void for_each(Action action) {
-        for (Instance& instance : instances_) {
+        for (std::size_t index = 0; index < instances_.size(); ++index) {
             try {
-                action(instance);
+                action(instances_[index], index);
             } catch (const DeviceError& error) {
-                throw DeviceError("instance " + name_of(instance) + ": " + error.what());
+                throw DeviceError("instance " + name_of(index) + ": " + error.what());
             }
         }
     }
 
-    void warn(CKTcircuit& ckt, Instance& instance, std::string_view severity, const char* text) {
-        if (text != nullptr && !std::exchange(instance.warned, true)) {
-            report(ckt, type(), severity, name_of(instance) + " " + text);
+    void warn(CKTcircuit& ckt, std::size_t index, std::string_view severity, const char* text) {
+        if (text != nullptr && !std::exchange(instances_[index].warned, true)) {
+            report(ckt, type(), severity, name_of(index) + " " + text);
         }
     }
 
-    static std::string name_of(const Instance& instance) { return instance.host->gen.GENname; }
+    [[nodiscard]] std::string name_of(std::size_t index) const {
+        return hosts_[index]->gen.GENname;
+    }
 
     std::unique_ptr<Device> device_;
+    Wiring wiring_;
+    // One entry an instance.
+    std::vector<const MIFinstance*> hosts_;
+    std::vector<Wiring::Place> places_;
     std::vector<Instance> instances_;
+    std::vector<Instance> put_aside_;
 };
 
 /// What a .mod file's function is called with: once for each .model, and again after altermod.
@@ -210,8 +229,7 @@ struct Binding : Mif_Private_t {
     std::unique_ptr<Bank>* bank;
 };
 
-/// Makes the model's device from its parameters. Its ports are the pins of the .ifs file in their
-/// order, inputs first.
+/// Makes the model's device from its parameters. Its ports are the pins of the .ifs file.
 template <typename Device>
 void bind(Mif_Private_t* call, const typename Device::Parameters& parameters) {
     const auto& binding = *static_cast<Binding*>(call);

@@ -8,7 +8,7 @@
 
 #include "devices/relaxation.hpp"
 #include "xspice/bank.hpp"
-#include "xspice/step_control.hpp"
+#include "xspice/transient.hpp"
 
 namespace edgewise::xspice {
 
@@ -17,7 +17,7 @@ namespace edgewise::xspice {
 /// a device's error is reported once, and then fails every call until the parameters change.
 class Circuit {
 public:
-    Circuit(CKTcircuit& ckt, const DeviceType& first) : ckt_(ckt), types_{first} {}
+    explicit Circuit(CKTcircuit& ckt) : ckt_(ckt) {}
 
     [[nodiscard]] bool serves(const CKTcircuit* ckt) const { return &ckt_ == ckt; }
 
@@ -26,7 +26,12 @@ public:
         return &types_.front().first_model->gen == model;
     }
 
-    void add(const DeviceType& type) { types_.push_back(type); }
+    /// MIFsetup has reserved `states` of ngspice's states for the type.
+    void add(const DeviceType& type, int states) {
+        types_.push_back(type);
+        own_states_ += states;
+    }
+
     void mark_altered(const GENmodel* model);
 
     int bind() noexcept;
@@ -38,23 +43,20 @@ public:
 private:
     template <typename Action>
     int guarded(Action action) noexcept;
-    template <typename Action>
-    void for_each_bank(Action action);
 
     void bind_model(const DeviceType& type, const MIFmodel& model, std::unique_ptr<Bank>& bank);
     void enter_job();
     void wire(bool complex);
     void load_bias();
-    void load_step();
-    [[nodiscard]] bool abandons_step();
+    void reset_banks();
     void follow_sweep();
     void resume_altered();
     [[nodiscard]] bool in_transient() const;
-    [[nodiscard]] Run run() const;
 
     CKTcircuit& ckt_;
     std::vector<DeviceType> types_;
-    std::vector<std::unique_ptr<Bank>> banks_;
+    int own_states_ = 0;
+    Banks banks_;
     std::set<const GENmodel*> altered_;
     bool bound_ = false;
     bool failed_ = false;
@@ -67,13 +69,9 @@ private:
     std::array<double, 3> continuation_{};  ///< How far gmin and source stepping have come.
     const double* sweep_point_ = nullptr;   ///< ngspice's state vector, which turns at each point.
 
-    bool started_ = false;  ///< The devices have their state at the start of the transient.
-    double accepted_time_ = 0;
-    std::vector<double> accepted_solution_;
-    bool reviewed_ = false;
-    bool warned_of_floor_ = false;
-    double retry_ = never;
-    StepControl control_;
+    /// It outlives its job, since `resume` first runs the deck's other analyses again.
+    std::optional<Transient> transient_;
+    bool transient_put_aside_ = false;
 };
 
 }  // namespace edgewise::xspice

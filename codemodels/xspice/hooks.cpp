@@ -58,15 +58,18 @@ int setup(SPICEdev* table, SMPmatrix* matrix, GENmodel* models, CKTcircuit* ckt,
             stderr));
         return E_PANIC;
     }
+    const int states_before = *states;
     if (const int error = MIFsetup(matrix, models, ckt, states); error != OK) {
         return error;
     }
     try {
         const DeviceType type{table, reinterpret_cast<MIFmodel*>(models), registry().shared_host};
         if (Circuit* circuit = find(ckt)) {
-            circuit->add(type);
+            circuit->add(type, *states - states_before);
         } else {
-            registry().circuits.push_back(std::make_unique<Circuit>(*ckt, type));
+            auto created = std::make_unique<Circuit>(*ckt);
+            created->add(type, *states - states_before);
+            registry().circuits.push_back(std::move(created));
         }
     } catch (const std::bad_alloc&) {
         return E_NOMEM;
@@ -84,6 +87,19 @@ auto setup_for_slot(std::size_t slot, std::index_sequence<Slots...> /*all*/) {
     return functions[slot];
 }
 
+template <typename Action>
+void for_each_port_of(const MIFinstance& instance, Action action) {
+    for (Mif_Conn_Data_t* pin :
+         std::span(instance.conn, static_cast<std::size_t>(instance.num_conn))) {
+        for (int index = 0; pin->is_null == MIF_FALSE && index < pin->size; ++index) {
+            action(*pin, *pin->port[index]);
+        }
+    }
+}
+
+/// In place of an equation's number.
+constexpr int hidden_port = -1;
+
 /// After a failed set-up, such as with a misspelt %vnam source, MIFunsetup would remove equations
 /// that were never made, and ngspice would end the process. Those ports are hidden from it.
 int unsetup(GENmodel* models, CKTcircuit* ckt) {
@@ -92,24 +108,23 @@ int unsetup(GENmodel* models, CKTcircuit* ckt) {
         for (GENmodel* model = models; model != nullptr; model = model->GENnextModel) {
             for (GENinstance* each = model->GENinstances; each != nullptr;
                  each = each->GENnextInstance) {
-                const auto& instance = *reinterpret_cast<MIFinstance*>(each);
-                for (Mif_Conn_Data_t* pin :
-                     std::span(instance.conn, static_cast<std::size_t>(instance.num_conn))) {
-                    if (pin->is_null == MIF_FALSE) {
-                        action(*pin, *pin->port[0]);
-                    }
-                }
+                for_each_port_of(*reinterpret_cast<MIFinstance*>(each), action);
             }
         }
     };
     for_each_port([](const Mif_Conn_Data_t& pin, Mif_Port_Data_t& port) {
-        const bool voltage = port.type == MIF_VOLTAGE || port.type == MIF_DIFF_VOLTAGE;
-        const bool has_equation = voltage == (pin.is_output == MIF_TRUE);
-        port.is_null = has_equation && port.smp_data.ibranch == 0 ? MIF_TRUE : MIF_FALSE;
+        if (port.is_null == MIF_FALSE && has_equation(pin, port) && port.smp_data.ibranch == 0) {
+            port.is_null = MIF_TRUE;
+            port.smp_data.ibranch = hidden_port;
+        }
     });
     const int error = MIFunsetup(models, ckt);
-    for_each_port(
-        [](const Mif_Conn_Data_t& /*pin*/, Mif_Port_Data_t& port) { port.is_null = MIF_FALSE; });
+    for_each_port([](const Mif_Conn_Data_t& /*pin*/, Mif_Port_Data_t& port) {
+        if (port.smp_data.ibranch == hidden_port) {
+            port.is_null = MIF_FALSE;
+            port.smp_data.ibranch = 0;
+        }
+    });
     return error;
 }
 

@@ -1,88 +1,166 @@
 #include "xspice/wiring.hpp"
 
-#include <span>
+#include <algorithm>
 
 namespace edgewise::xspice {
 namespace {
 
-std::span<Mif_Conn_Data_t* const> connections(const MIFinstance& instance) {
-    return {instance.conn, static_cast<std::size_t>(instance.num_conn)};
-}
+/// A port by its place on the instance. `data` is null for a `null` one.
+struct Terminal {
+    std::size_t pin;
+    std::size_t index;
+    const Mif_Port_Data_t* data;
+};
 
-bool is_voltage(const Mif_Port_Data_t& port) {
+bool is_plain_voltage(const Mif_Port_Data_t& port) {
     return port.type == MIF_VOLTAGE || port.type == MIF_DIFF_VOLTAGE;
 }
 
-const Mif_Port_Data_t* port_of(const Mif_Conn_Data_t& connection) {
-    return connection.is_null == MIF_TRUE ? nullptr : connection.port[0];
+bool reads_voltage(const Mif_Port_Data_t& port) {
+    return is_plain_voltage(port) || port.type == MIF_CONDUCTANCE ||
+           port.type == MIF_DIFF_CONDUCTANCE;
 }
 
-const Mif_Port_Data_t* ammeter_of(const Mif_Conn_Data_t& connection) {
-    const Mif_Port_Data_t* port = port_of(connection);
-    const bool measures = port != nullptr && connection.is_input == MIF_TRUE &&
-                          (port->type == MIF_CURRENT || port->type == MIF_DIFF_CURRENT);
-    return measures ? port : nullptr;
+bool drives_voltage(const Mif_Port_Data_t& port) {
+    return is_plain_voltage(port) || port.type == MIF_RESISTANCE ||
+           port.type == MIF_DIFF_RESISTANCE;
+}
+
+std::vector<Terminal> terminals(const SPICEdev& type, const MIFinstance& instance, bool inputs) {
+    std::vector<Terminal> found;
+    for (std::size_t pin = 0; pin < static_cast<std::size_t>(instance.num_conn); ++pin) {
+        const Mif_Conn_Info_t& declared = type.DEVpublic.conn[pin];
+        const Mif_Conn_Data_t& connection = *instance.conn[pin];
+        if (declared.direction == (inputs ? MIF_OUT : MIF_IN)) {
+            continue;
+        }
+        if (connection.is_null == MIF_TRUE) {
+            if (declared.is_array == MIF_FALSE) {
+                found.push_back({pin, 0, nullptr});
+            }
+            continue;
+        }
+        for (std::size_t index = 0; index < static_cast<std::size_t>(connection.size); ++index) {
+            const Mif_Port_Data_t* port = connection.port[index];
+            found.push_back({pin, index, port->is_null == MIF_TRUE ? nullptr : port});
+        }
+    }
+    return found;
+}
+
+Port describe(const Terminal& terminal, bool input, const Presets& presets) {
+    Port port{.pin = terminal.pin, .connected = terminal.data != nullptr};
+    if (!port.connected) {
+        return port;
+    }
+    port.is_current = !(input ? reads_voltage(*terminal.data) : drives_voltage(*terminal.data));
+    if (!port.is_current && !presets.empty()) {
+        const auto& plus = presets[static_cast<std::size_t>(terminal.data->smp_data.pos_node)];
+        const auto& minus = presets[static_cast<std::size_t>(terminal.data->smp_data.neg_node)];
+        if (plus || minus) {
+            port.preset = plus.value_or(0) - minus.value_or(0);
+        }
+    }
+    return port;
+}
+
+std::array<double*, 4> slope_entries(const Terminal& output, const Terminal& input) {
+    if (output.data == nullptr || input.data == nullptr) {
+        return {};
+    }
+    const Mif_Port_Ptr_t& entry = output.data->smp_data.input[input.pin].port[input.index];
+    if (drives_voltage(*output.data)) {
+        if (reads_voltage(*input.data)) {
+            return {entry.e.branch_negcntl, entry.e.branch_poscntl};
+        }
+        return {nullptr, entry.h.branch_ibranchcntl};
+    }
+    if (reads_voltage(*input.data)) {
+        return {entry.g.pos_poscntl, entry.g.pos_negcntl, entry.g.neg_negcntl, entry.g.neg_poscntl};
+    }
+    return {entry.f.pos_ibranchcntl, entry.f.neg_ibranchcntl};
 }
 
 }  // namespace
 
-InputWiring::InputWiring(const MIFinstance& instance) : instance_(&instance) {
-    // The inputs lead each model's list of pins.
-    for (std::size_t i = 0; i < plus_.size() && instance.conn[i]->is_input == MIF_TRUE; ++i) {
-        if (const Mif_Port_Data_t* port = port_of(*instance.conn[i])) {
-            plus_[i] = is_voltage(*port) ? port->smp_data.pos_node : port->smp_data.ibranch;
-            minus_[i] = is_voltage(*port) ? port->smp_data.neg_node : 0;
-            has_ammeter_ = has_ammeter_ || ammeter_of(*instance.conn[i]) != nullptr;
+bool has_equation(const Mif_Conn_Data_t& pin, const Mif_Port_Data_t& port) {
+    return pin.is_output == MIF_TRUE ? drives_voltage(port) : !reads_voltage(port);
+}
+
+Ports describe_ports(const SPICEdev& type, const MIFinstance& instance, const Presets& presets) {
+    Ports ports;
+    for (const Terminal& terminal : terminals(type, instance, true)) {
+        ports.inputs.push_back(describe(terminal, true, presets));
+    }
+    for (const Terminal& terminal : terminals(type, instance, false)) {
+        ports.outputs.push_back(describe(terminal, false, presets));
+    }
+    return ports;
+}
+
+Wiring::Place Wiring::add(const SPICEdev& type, const MIFinstance& instance) {
+    const std::vector<Terminal> inputs = terminals(type, instance, true);
+    const std::vector<Terminal> outputs = terminals(type, instance, false);
+    const auto size = [](const auto& table) { return static_cast<std::uint32_t>(table.size()); };
+    const Place place{size(taps_), size(inputs), size(drives_), size(outputs), size(slopes_)};
+
+    for (const Terminal& input : inputs) {
+        Tap& tap = taps_.emplace_back();
+        if (input.data == nullptr) {
+            continue;
+        }
+        const Mif_Smp_Ptr_t& at = input.data->smp_data;
+        tap = reads_voltage(*input.data) ? Tap{at.pos_node, at.neg_node} : Tap{at.ibranch, 0};
+        if (input.data->type == MIF_CURRENT || input.data->type == MIF_DIFF_CURRENT) {
+            branches_.push_back({at.pos_ibranch, at.neg_ibranch, at.ibranch_pos, at.ibranch_neg});
         }
     }
-}
-
-void InputWiring::stamp_ammeters() const {
-    for (const Mif_Conn_Data_t* connection : connections(*instance_)) {
-        if (const Mif_Port_Data_t* port = ammeter_of(*connection)) {
-            *port->smp_data.pos_ibranch += 1;
-            *port->smp_data.neg_ibranch -= 1;
-            *port->smp_data.ibranch_pos += 1;
-            *port->smp_data.ibranch_neg -= 1;
+    for (const Terminal& output : outputs) {
+        Drive& drive = drives_.emplace_back();
+        for (const Terminal& input : inputs) {
+            slopes_.push_back(slope_entries(output, input));
+        }
+        if (output.data == nullptr) {
+            continue;
+        }
+        const Mif_Smp_Ptr_t& at = output.data->smp_data;
+        if (drives_voltage(*output.data)) {
+            drive = {at.branch, 0, {at.pos_node, at.neg_node}};
+            branches_.push_back({at.pos_branch, at.neg_branch, at.branch_pos, at.branch_neg});
+        } else {
+            drive = {at.neg_node, at.pos_node, {at.pos_node, at.neg_node}};
         }
     }
+    values_.resize(std::max(values_.size(), inputs.size()));
+    if (outputs.size() > most_outputs_) {
+        most_outputs_ = outputs.size();
+        outputs_ = Outputs(most_outputs_);
+    }
+    return place;
 }
 
-OutputWiring::OutputWiring(const MIFinstance& instance, int index) {
-    const int first_output = instance.conn[1]->is_input == MIF_TRUE ? 2 : 1;
-    const Mif_Port_Data_t* port = port_of(*instance.conn[first_output + index]);
-    if (port == nullptr) {
-        return;
+std::vector<double> Wiring::output_voltages(const Place& place, const double* solution) const {
+    std::vector<double> voltages;
+    for (const Drive& drive : std::span(drives_).subspan(place.first_output, place.outputs)) {
+        voltages.push_back(solution[drive.nodes.plus] - solution[drive.nodes.minus]);
     }
-    const Mif_Smp_Ptr_t& places = port->smp_data;
-    kind_ = is_voltage(*port) ? Kind::voltage : Kind::current;
-    plus_ = places.pos_node;
-    minus_ = places.neg_node;
-    branch_ = places.branch;
-    source_ = {places.pos_branch, places.neg_branch, places.branch_pos, places.branch_neg};
-
-    const Mif_Port_Data_t* input = port_of(*instance.conn[0]);
-    if (input == nullptr) {
-        return;
-    }
-    const Mif_Port_Ptr_t& gain = places.input[0].port[0];
-    if (kind_ == Kind::voltage) {
-        gain_ = is_voltage(*input)
-                    ? std::array<double*, 4>{gain.e.branch_negcntl, gain.e.branch_poscntl}
-                    : std::array<double*, 4>{nullptr, gain.h.branch_ibranchcntl};
-    } else if (is_voltage(*input)) {
-        gain_ = {gain.g.pos_poscntl, gain.g.pos_negcntl, gain.g.neg_negcntl, gain.g.neg_poscntl};
-    } else {
-        gain_ = {gain.f.pos_ibranchcntl, gain.f.neg_ibranchcntl};
-    }
+    return voltages;
 }
 
-void OutputWiring::stamp(std::complex<double> gain) const {
-    if (kind_ == Kind::voltage) {
-        stamp_source();
+void Wiring::take_slopes(const Place& place) {
+    for (const Outputs::Slope& slope : outputs_.slopes()) {
+        std::complex<double> value = slope.value;
+        for (double* entry : slopes_[place.first_slope + slope.output * place.inputs + slope.input]) {
+            if (entry != nullptr) {
+                entry[0] += value.real();
+            }
+            if (entry != nullptr && value.imag() != 0) {  // KLU's real matrix has no such half.
+                entry[1] += value.imag();
+            }
+            value = -value;
+        }
     }
-    stamp_gain(gain.real(), 0);
-    stamp_gain(gain.imag(), 1);
+    outputs_.clear_slopes();
 }
 
 }  // namespace edgewise::xspice

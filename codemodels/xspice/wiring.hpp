@@ -1,96 +1,105 @@
 #pragma once
 
 #include <array>
-#include <complex>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
 
-#include "devices/device.hpp"
+#include "devices/ports.hpp"
 #include "ngspice_api.hpp"
 
 namespace edgewise::xspice {
 
-/// Where an instance's ports lie in the circuit's equations. MIFsetup made the places; this fills
-/// them without MIFload, which is slow and limits each input's change from one iteration to the
-/// next. Ground's row and column lead to a spare place, so no stamp needs a test.
-class InputWiring {
-public:
-    InputWiring() = default;
-    explicit InputWiring(const MIFinstance& instance);
+/// What .ic or .nodeset give for each node, by its number. Empty if they name none.
+using Presets = std::vector<std::optional<double>>;
 
-    [[nodiscard]] Inputs read(const double* solution) const {
-        return {solution[plus_[0]] - solution[minus_[0]], solution[plus_[1]] - solution[minus_[1]]};
+/// Whether MIFsetup gives the port an equation of its own, or looks one up for it.
+[[nodiscard]] bool has_equation(const Mif_Conn_Data_t& pin, const Mif_Port_Data_t& port);
+
+[[nodiscard]] Ports describe_ports(const SPICEdev& type, const MIFinstance& instance,
+                                   const Presets& presets);
+
+/// Where the ports of a model's instances lie in the circuit's equations. MIFsetup made the places;
+/// this fills them without MIFload, which is slow and limits each input's change from one iteration
+/// to the next. Ground's row and column lead to a spare place, so no stamp needs a test.
+class Wiring {
+public:
+    /// One instance's share of the tables.
+    struct Place {
+        std::uint32_t first_input = 0;
+        std::uint32_t inputs = 0;
+        std::uint32_t first_output = 0;
+        std::uint32_t outputs = 0;
+        std::uint32_t first_slope = 0;
+    };
+
+    Place add(const SPICEdev& type, const MIFinstance& instance);
+
+    /// Valid until the next call.
+    [[nodiscard]] Inputs read_inputs(const Place& place, const double* solution) {
+        for (std::uint32_t i = 0; i < place.inputs; ++i) {
+            const Tap& tap = taps_[place.first_input + i];
+            values_[i] = solution[tap.plus] - solution[tap.minus];
+        }
+        return {values_.data(), place.inputs};
     }
 
-    /// A current input is a short circuit with an equation of its own.
-    void stamp() const {
-        if (has_ammeter_) {
-            stamp_ammeters();
+    [[nodiscard]] std::vector<double> output_voltages(const Place& place,
+                                                      const double* solution) const;
+
+    /// Where a device writes, for `stamp` to read.
+    [[nodiscard]] Outputs& outputs() { return outputs_; }
+
+    /// The constant part of all instances: voltage outputs and current inputs are branches.
+    void stamp_branches() const {
+        for (const Entries& branch : branches_) {
+            *branch[0] += 1;
+            *branch[1] -= 1;
+            *branch[2] += 1;
+            *branch[3] -= 1;
+        }
+    }
+
+    void stamp_offsets(const Place& place, double* right_side) const {
+        for (std::uint32_t i = 0; i < place.outputs; ++i) {
+            const Drive& drive = drives_[place.first_output + i];
+            right_side[drive.gains] += outputs_.offset(i);
+            right_side[drive.loses] -= outputs_.offset(i);
+        }
+    }
+
+    void stamp_slopes(const Place& place) {
+        if (!outputs_.slopes().empty()) {
+            take_slopes(place);
         }
     }
 
 private:
-    void stamp_ammeters() const;
+    /// They take a value with alternating signs, or are null.
+    using Entries = std::array<double*, 4>;
 
-    std::array<int, 2> plus_{};
-    std::array<int, 2> minus_{};
-    bool has_ammeter_ = false;
-    const MIFinstance* instance_ = nullptr;
-};
+    struct Tap {
+        int plus = 0;
+        int minus = 0;
+    };
 
-/// One output, which may depend on the instance's first input.
-class OutputWiring {
-public:
-    OutputWiring() = default;
+    struct Drive {
+        int gains = 0;  ///< The rows whose right sides take the output.
+        int loses = 0;
+        Tap nodes;
+    };
 
-    /// The `index`-th output. If it is null, the wiring does nothing.
-    OutputWiring(const MIFinstance& instance, int index);
+    void take_slopes(const Place& place);
 
-    [[nodiscard]] bool is_current() const { return kind_ == Kind::current; }
+    std::vector<Tap> taps_;
+    std::vector<Drive> drives_;
+    std::vector<Entries> branches_;
+    std::vector<Entries> slopes_;  ///< For each output, one for each input.
 
-    void stamp(Affine output, double* right_side) const {
-        if (kind_ == Kind::voltage) {
-            stamp_source();
-            right_side[branch_] += output.offset;
-        } else if (kind_ == Kind::current) {
-            right_side[plus_] -= output.offset;
-            right_side[minus_] += output.offset;
-        }
-        if (output.slope != 0) {
-            stamp_gain(output.slope, 0);
-        }
-    }
-
-    void stamp(std::complex<double> gain) const;
-
-    /// The solved voltage, or for a current the value that was asked for.
-    [[nodiscard]] double read(const double* solution, double asked) const {
-        return kind_ == Kind::voltage ? solution[plus_] - solution[minus_] : asked;
-    }
-
-private:
-    enum class Kind : char { none, voltage, current };
-
-    void stamp_source() const {
-        *source_[0] += 1;
-        *source_[1] -= 1;
-        *source_[2] += 1;
-        *source_[3] -= 1;
-    }
-
-    /// `part` is 0 for the real and 1 for the imaginary half of the matrix entries.
-    void stamp_gain(double gain, int part) const {
-        for (std::size_t i = 0; i < gain_.size(); ++i) {
-            if (gain_[i] != nullptr) {
-                gain_[i][part] += i % 2 == 0 ? gain : -gain;
-            }
-        }
-    }
-
-    Kind kind_ = Kind::none;
-    int plus_ = 0;
-    int minus_ = 0;
-    int branch_ = 0;
-    std::array<double*, 4> source_{};
-    std::array<double*, 4> gain_{};  ///< They take the gain with alternating signs, or are null.
+    std::vector<double> values_;
+    Outputs outputs_;
+    std::size_t most_outputs_ = 0;
 };
 
 }  // namespace edgewise::xspice

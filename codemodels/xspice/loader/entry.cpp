@@ -14,6 +14,8 @@ extern "C" void* CMdevs();
 namespace xspice_loader {
 namespace {
 
+const IFsimulator* loading_simulator = nullptr;
+
 struct Feature {
     const char* name;
     const char* marker;
@@ -60,6 +62,11 @@ bool is_registered(const IFsimulator& simulator, const SPICEdev& device) {
 }
 
 }  // namespace
+
+const IFsimulator& host_simulator() {
+    return *loading_simulator;
+}
+
 }  // namespace xspice_loader
 
 extern "C" [[gnu::visibility("default")]] void* CMdevNum() {
@@ -71,6 +78,7 @@ extern "C" [[gnu::visibility("default")]] void* CMdevNum() {
     if (simulator == nullptr || xspice_loader::is_registered(*simulator, *devices.front())) {
         return &none;
     }
+    xspice_loader::loading_simulator = simulator;
     if (xspice_customise_device != nullptr) {
         const bool shared_host = host.contains("ngSpice_Init");
         for (SPICEdev* device : devices) {

@@ -20,6 +20,13 @@ extern "C" {
 // clang-format on
 }
 
+namespace xspice_loader {
+
+/// The table of the ngspice that has loaded the library, which lists every device type.
+[[nodiscard]] const IFsimulator& host_simulator();
+
+}  // namespace xspice_loader
+
 /// A library may define this to replace entries of a device's function table before ngspice sees
 /// it. `shared_host` tells libngspice from the executable.
 extern "C" [[gnu::weak]] void xspice_customise_device(SPICEdev* device, bool shared_host);

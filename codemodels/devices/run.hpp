@@ -1,0 +1,51 @@
+#pragma once
+
+#include <algorithm>
+#include <limits>
+
+namespace edgewise {
+
+/// The time scales and tolerances of one transient analysis.
+struct Run {
+    double print_step = 0;
+    double max_step = 0;
+    double stop_time = 0;
+    double reltol = 0;
+    double vntol = 0;
+    double abstol = 0;
+    /// The circuit has shown that it cannot be solved in shorter steps. This alone changes in a run.
+    double solvable_step = 0;
+
+    // Shares of the largest step.
+    /// ngspice gives up at 1e-11, and merges corners that are 1e-10 apart.
+    static constexpr double finest_share = 5e-10;
+    /// A picosecond at a step of a microsecond.
+    static constexpr double instant_share = 1e-6;
+    /// A longer edge would show in a plot.
+    static constexpr double coarsest_share = 1e-2;
+
+    /// A step must be this many roundings of the time long for its length to be known within 3 %.
+    static constexpr double fewest_roundings = 32;
+
+    /// No device gets a shorter step than this.
+    [[nodiscard]] double shortest_step() const { return std::max(finest_step(), solvable_step); }
+
+    /// The default time tolerance. A step no longer than this may hold a jump, and is the only kind
+    /// that the circuit's error control does not judge.
+    [[nodiscard]] double instant() const {
+        return std::max(instant_share * max_step, 2 * finest_step());
+    }
+
+    /// The nearest time tolerance that works. It holds two steps: across a threshold, and the edge.
+    [[nodiscard]] double usable(double tolerance) const {
+        return std::max(std::min(tolerance, coarsest_share * max_step), 2 * shortest_step());
+    }
+
+    /// The shortest step where the circuit sets no limit.
+    [[nodiscard]] double finest_step() const {
+        return std::max(finest_share * max_step,
+                        fewest_roundings * std::numeric_limits<double>::epsilon() * stop_time);
+    }
+};
+
+}  // namespace edgewise

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "devices/run.hpp"
+
+namespace edgewise {
+
+/// Measures how far the circuit's waveforms stray, in one step, from the straight line that the step
+/// before laid out.
+///
+/// ngspice weighs a step's error against the whole value, so it overlooks a small signal on a large
+/// bias. What protects such a signal after a corner is that steps only double. This gauge weighs
+/// against the motion instead, and so can tell when the short steps may be left out.
+class BendGauge {
+public:
+    /// The worst bends of a step, as multiples of what is allowed. They grow with the step, at least
+    /// in proportion.
+    struct Excess {
+        double voltage = 0;
+        double current = 0;
+    };
+
+    BendGauge() = default;
+
+    /// `voltages` are their places in a solution; the others hold currents. The circuit is at rest
+    /// in the solution given.
+    BendGauge(const Run& run, std::span<const std::size_t> voltages,
+              std::span<const double> solution);
+
+    /// For a trial step. `share` is the step over the usual one.
+    [[nodiscard]] Excess excess(std::span<const double> solution, double step, double share) const;
+
+    /// An accepted step. An `ordinary` one shows what bends the run puts up with anyway.
+    void accept(std::span<const double> solution, double step, bool ordinary);
+
+private:
+    struct Signal {
+        double value = 0;
+        double slope = 0;
+        double usual_bend = 0;
+    };
+
+    std::vector<Signal> signals_;
+    std::vector<bool> is_voltage_;
+    double relative_ = 0;  ///< Of a signal's motion in the step.
+    double vntol_ = 0;
+    double abstol_ = 0;
+};
+
+}  // namespace edgewise

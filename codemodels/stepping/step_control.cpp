@@ -1,0 +1,254 @@
+#include "stepping/step_control.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace edgewise {
+namespace {
+
+// ngspice's own rules.
+/// It lets a step be this much longer than the one before.
+constexpr double doubling = 2;
+/// After a source's corner it takes this share of the last step, or of the way to the next corner.
+constexpr double share_after_corner = 0.1;
+/// It rejects a trial only if told a step of at most 0.9 times the length.
+constexpr double longest_retry = 0.89;
+/// It divides a step by this when Newton has failed.
+constexpr double failure_cut = 8;
+
+/// After a corner, the steps resume at this share of the usual one. The rungs below it would take
+/// 1/512 off the error, which goes with the cube of the step.
+constexpr double first_rung = 1.0 / 8;
+
+/// The error of steps that double varies twofold with where the rungs happen to fall. Steps that
+/// grow by this while the waveforms bend are as good as the best case.
+constexpr double growth_in_bends = 1.4;
+
+/// The usual step shrinks by this at each restart, until the circuit confirms it. So it follows the
+/// longest stretch between edges over the four or so corners of a cycle.
+constexpr double usual_fading = 0.75;
+
+/// A rejected leap is cut to this share of what the gauge would just allow.
+constexpr double leap_safety = 0.7;
+
+/// The trapezoidal rule carries an error of its first slope on for ever, as ringing. A slope from a
+/// very short step holds magnified rounding, or the aftermath of a jump. If a leap shows any, one
+/// backward Euler step of this share of the usual one comes first. At 20 points a period it takes
+/// 5e-8 off a resonator's amplitude.
+constexpr double cleansing_share = 1e-3;
+
+/// Newton may fail on an edge because it is too high, which ngspice's cuts cure. They get this many
+/// turns in a row, and this many in all.
+constexpr int cuts_in_a_row = 2;
+constexpr int cuts_per_edge = 8;
+
+/// A step that is too short to solve is lengthened by this: fine enough to lose little of an edge's
+/// sharpness, and coarse enough to span six decades in ten attempts.
+constexpr double lengthening = 4;
+
+/// An LTRA line weighs each past point by a second difference over its step, and drops all earlier
+/// ones if that rounds to zero. It does for steps near the square root of the rounding, 1.5e-8 of
+/// the time since. This share of the run leaves the difference two digits.
+constexpr double lossy_line_share = 2e-7;
+
+}  // namespace
+
+StepControl::StepControl(const Run& run, Memory memory, double breakpoint_margin)
+    : run_(run), memory_(memory), breakpoint_margin_(breakpoint_margin) {
+    run_.solvable_step = proven_step_ = least_solvable_step();
+}
+
+double StepControl::least_solvable_step() const {
+    return memory_ == Memory::lossy_lines
+               ? std::min(lossy_line_share * run_.stop_time, Run::coarsest_share * run_.max_step)
+               : 0;
+}
+
+bool StepControl::is_jump(double edge) const {
+    return edge <= run_.instant() && !has_lines();
+}
+
+bool StepControl::is_short_for_us() const {
+    return phase_ == Phase::homing || phase_ == Phase::restarting;
+}
+
+void StepControl::enter(Phase phase) {
+    phase_ = phase;
+    has_steered_ = has_steered_ || phase != Phase::free;
+}
+
+bool StepControl::leaps(double step) const {
+    return phase_ == Phase::homing && memory_ != Memory::none && !after_corner_ &&
+           step * longest_retry > doubling * last_.step && step > run_.shortest_step();
+}
+
+bool StepControl::watches_bends() const {
+    return last_.time < climb_end_ && is_jump(edge_) && !after_corner_;
+}
+
+double StepControl::margin() const {
+    return std::max(breakpoint_margin_, run_.shortest_step());
+}
+
+/// A step that ends just short of a source's corner leaves one too short to solve, or makes ngspice
+/// 39 drop that corner and all later ones. It is stretched, so that ngspice cuts it to the corner.
+double StepControl::clear_of_breakpoint(double step) const {
+    const double gap = last_.next_breakpoint - last_.time;
+    if (step < gap - margin() || step > gap + margin()) {
+        return step;
+    }
+    if (gap + margin() <= run_.max_step) {
+        return gap + margin();
+    }
+    return last_.next_breakpoint < run_.stop_time ? step / 2 : step;
+}
+
+void StepControl::remember(const Accepted& point) {
+    last_ = point;
+    const double own = std::min(point.proposed, run_.max_step);
+    usual_step_ = phase_ == Phase::free ? own : std::max(usual_step_, own);
+    resume_step_ = is_short_for_us() ? resume_step_ : own;
+    rough_ = is_short_for_us() && !std::exchange(cleansing_, false) &&
+             doubling * point.step < cleansing_share * usual_step_;
+    if (point.at_breakpoint && point.step > 0) {
+        resume_step_ =
+            share_after_corner * std::min(resume_step_, point.next_breakpoint - point.time);
+    }
+
+    // The shortest step sinks again, so that edges are exact wherever the circuit allows.
+    if (failures_here_ > 0) {
+        next_relaxation_ = point.time + run_.max_step;
+    } else if (run_.solvable_step > 0 && point.time >= next_relaxation_ && !is_short_for_us()) {
+        const double half = run_.solvable_step > run_.finest_step() ? run_.solvable_step / 2 : 0;
+        run_.solvable_step = std::max(half, least_solvable_step());
+        next_relaxation_ = point.time + run_.max_step;
+    }
+    proven_step_ = run_.solvable_step;
+    failures_ = is_short_for_us() ? failures_ : 0;
+    failures_here_ = 0;
+    longest_failure_ = 0;
+    beyond_recovery_ = false;
+}
+
+/// A ramp's corner is treated just as ngspice treats a source's. An edge within an instant is a
+/// jump: the step in it and the one after it are too short to err, and the error control would
+/// only chase it.
+StepControl::Plan StepControl::restart(const Accepted& point, const Wishes& wishes) {
+    if (phase_ != Phase::restarting && point.step > 0) {
+        usual_step_ *= usual_fading;
+    }
+    enter(Phase::restarting);
+    edge_ = wishes.edge;
+    climb_end_ = point.time + run_.max_step;
+    const double stretch = std::min(wishes.due, point.next_breakpoint) - point.time;
+    if (is_jump(edge_)) {
+        resume_step_ = first_rung * std::min(usual_step_, stretch);
+        return {edge_, true, true};
+    }
+    // Having landed on a source's corner too, resume_step_ has had its share taken.
+    const double before = point.at_breakpoint ? resume_step_ / share_after_corner : resume_step_;
+    resume_step_ = share_after_corner * std::min(before, stretch);
+    return {resume_step_, true};
+}
+
+/// The step that the circuit may take next, whatever the devices want.
+double StepControl::reach(const Accepted& point, const Wishes& wishes) {
+    const double own = std::min(point.proposed, run_.max_step);
+    if (memory_ == Memory::none) {
+        return phase_ == Phase::free ? own : std::max(own, resume_step_);
+    }
+    if (point.bend > 1) {
+        return std::min(own, growth_in_bends * point.step);
+    }
+    if (!point.unhindered || point.at_breakpoint || has_lines()) {
+        return own;
+    }
+    // On the way from a source's corner to an edge of ours, the short steps may go too.
+    if (wishes.foreseen < std::min(point.time + run_.max_step, point.next_breakpoint)) {
+        const double way = wishes.foreseen - point.time;
+        if (first_rung * way > doubling * std::max(own, resume_step_)) {
+            resume_step_ = first_rung * way;
+            climb_end_ = wishes.foreseen;
+            usual_step_ = std::max(usual_step_, way);
+        }
+    }
+    return std::max(own, resume_step_);
+}
+
+StepControl::Plan StepControl::plan(const Accepted& point, const Wishes& wishes) {
+    const bool after_jump = phase_ == Phase::restarting && is_jump(edge_);
+    remember(point);
+    const double own = std::min(point.proposed, run_.max_step);
+    const double wanted = std::min(wishes.due - point.time, wishes.longest_step);
+    const bool corner = wishes.corner || is_jump(wishes.edge);
+    after_corner_ = corner || point.at_breakpoint;
+
+    Plan plan;
+    if (corner && memory_ != Memory::none) {
+        plan = restart(point, wishes);
+    } else {
+        plan.step = reach(point, wishes);
+        if (wanted < plan.step || plan.step > own || (is_short_for_us() && plan.step < resume_step_)) {
+            enter(Phase::homing);
+        } else {
+            enter(point.time < climb_end_ ? Phase::climbing : Phase::free);
+        }
+        // No gauge will vouch for the slopes after the jump, so ngspice's error control has to.
+        plan.euler = after_jump && !leaps(std::min(plan.step, wanted));
+        if (phase_ != Phase::homing && plan.step == own && !plan.euler) {
+            return {};
+        }
+        plan.step = point.at_breakpoint ? std::min(plan.step, resume_step_) : plan.step;
+    }
+    plan.step = clear_of_breakpoint(std::max(std::min(plan.step, wanted), run_.shortest_step()));
+    return plan;
+}
+
+StepControl::Plan StepControl::judge(double step, double wanted, BendGauge::Excess bend) {
+    const double gap = last_.next_breakpoint - last_.time;
+    const double longest = std::min(longest_retry * step, gap - margin());
+    if (longest < run_.shortest_step()) {
+        return {};
+    }
+    Plan retry{wanted};
+    if (rough_ && std::max(bend.voltage, bend.current) > 1) {
+        const double straight = first_rung * step / std::max(bend.voltage, 1.0);
+        const double length = std::min(cleansing_share * usual_step_, straight);
+        retry = {std::min(wanted, std::max(length, doubling * last_.step)), true};
+        rough_ = false;
+        cleansing_ = true;
+    } else if (bend.voltage > 1) {
+        resume_step_ = std::max(leap_safety * step / bend.voltage, doubling * last_.step);
+        retry.step = std::min(wanted, resume_step_);
+    }
+    if (retry.step != never) {
+        enter(phase_ == Phase::restarting ? phase_ : Phase::homing);
+        retry.step = std::max(std::min(retry.step, longest), run_.shortest_step());
+    }
+    return retry;
+}
+
+double StepControl::recover(double step) {
+    const double ours = failure_cut * std::max(run_.instant(), run_.shortest_step());
+    if (phase_ == Phase::free || step > ours || beyond_recovery_) {
+        return never;
+    }
+    ++failures_;
+    ++failures_here_;
+    longest_failure_ = std::max(longest_failure_, step);
+    if (phase_ == Phase::restarting && failures_here_ <= cuts_in_a_row &&
+        failures_ <= cuts_per_edge) {
+        return never;
+    }
+    const double longer = lengthening * std::max(longest_failure_, run_.shortest_step());
+    const double gap = last_.next_breakpoint - last_.time;
+    if (longer > run_.max_step || longest_failure_ >= gap - breakpoint_margin_) {
+        beyond_recovery_ = true;
+        run_.solvable_step = proven_step_;
+        return never;
+    }
+    run_.solvable_step = longer;
+    return gap < doubling * longer ? gap : longer;
+}
+
+}  // namespace edgewise

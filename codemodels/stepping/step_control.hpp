@@ -1,0 +1,113 @@
+#pragma once
+
+#include <cstdint>
+
+#include "devices/device.hpp"
+#include "stepping/bend_gauge.hpp"
+
+namespace edgewise {
+
+/// Turns the wishes of all devices in a circuit into steps. It knows no simulator: the host reports
+/// what happened, in plain values, and is told what to do. docs/architecture.md draws its phases.
+///
+/// It only ever shortens a step that the circuit's error control has judged, or proposes one for it
+/// to judge. So it does not matter whether other devices are asked before ours or after.
+class StepControl {
+public:
+    /// What the rest of the circuit remembers of earlier points.
+    enum class Memory : std::uint8_t {
+        none,     ///< Nothing, so any step is as good as another.
+        charges,  ///< It integrates.
+        lines,    ///< It also lays parabolas through past points, which abrupt steps would blow up.
+        lossy_lines,  ///< It also convolves over all past points.
+    };
+
+    enum class Phase : std::uint8_t {
+        free,        ///< ngspice steps as it would without us.
+        homing,      ///< The steps are shorter than the circuit needs, for a device's sake.
+        restarting,  ///< The step begins at a corner of ours.
+        climbing,    ///< Within a largest step of such a corner.
+    };
+
+    struct Accepted {
+        double time = 0;
+        double step = 0;      ///< That led here; 0 at the start.
+        double proposed = 0;  ///< The next one, by the circuit's error control.
+        /// The error control let the step double, at the integration's full order.
+        bool unhindered = false;
+        bool at_breakpoint = false;  ///< A source has a corner here,
+        double next_breakpoint = 0;  ///< and the next one at this time, or else the run ends.
+        double bend = 0;             ///< The voltages' excess, if `watches_bends`.
+    };
+
+    struct Plan {
+        double step = never;     ///< `never` leaves it to ngspice.
+        bool euler = false;      ///< Take it by backward Euler, which needs no earlier slope.
+        bool unchecked = false;  ///< Hide the points before it from the error control.
+    };
+
+    StepControl() = default;
+
+    /// ngspice takes times within `breakpoint_margin` of a source's corner for the corner itself.
+    StepControl(const Run& run, Memory memory, double breakpoint_margin);
+
+    [[nodiscard]] const Run& run() const { return run_; }
+    [[nodiscard]] Phase phase() const { return phase_; }
+    [[nodiscard]] bool has_steered() const { return has_steered_; }
+
+    /// Whether the step being tried began at a corner, ours or a source's.
+    [[nodiscard]] bool after_corner() const { return after_corner_; }
+
+    /// Whether a trial of this length has grown so abruptly that its bend must be measured.
+    [[nodiscard]] bool leaps(double step) const;
+    /// Whether the next accepted point's bend counts.
+    [[nodiscard]] bool watches_bends() const;
+    [[nodiscard]] double share_of_usual(double step) const { return step / usual_step_; }
+
+    [[nodiscard]] Plan plan(const Accepted& point, const Wishes& wishes);
+
+    /// A trial has converged. `wanted` is the step that a device would rather have, and `bend` the
+    /// gauge's excess if it `leaps`. Returns what to try instead, if anything.
+    [[nodiscard]] Plan judge(double step, double wanted, BendGauge::Excess bend);
+
+    /// Newton has failed on a step. Returns a longer one to try if it failed for being too short,
+    /// or `never` to let ngspice cut it. The run's shortest step may change.
+    [[nodiscard]] double recover(double step);
+
+private:
+    void remember(const Accepted& point);
+    [[nodiscard]] Plan restart(const Accepted& point, const Wishes& wishes);
+    [[nodiscard]] double reach(const Accepted& point, const Wishes& wishes);
+    [[nodiscard]] double clear_of_breakpoint(double step) const;
+    [[nodiscard]] double margin() const;
+    [[nodiscard]] bool has_lines() const { return memory_ >= Memory::lines; }
+    [[nodiscard]] bool is_jump(double edge) const;
+    [[nodiscard]] bool is_short_for_us() const;
+    [[nodiscard]] double least_solvable_step() const;
+    void enter(Phase phase);
+
+    Run run_;
+    Memory memory_ = Memory::charges;
+    double breakpoint_margin_ = 0;
+
+    Phase phase_ = Phase::free;
+    bool has_steered_ = false;
+    bool after_corner_ = true;
+    Accepted last_;
+
+    double usual_step_ = 0;   ///< The longest that the circuit has lately been content with.
+    double resume_step_ = 0;  ///< The one to go on with once no device wants a shorter one.
+    double climb_end_ = 0;
+    bool rough_ = false;  ///< The integrators' slopes come from a step too short to trust.
+    bool cleansing_ = false;
+    double edge_ = never;  ///< At the last corner of ours, if it was ideal.
+
+    int failures_ = 0;             ///< Of our short steps, since the last corner of ours began.
+    int failures_here_ = 0;        ///< Of those, since the last accepted point.
+    double longest_failure_ = 0;   ///< Likewise.
+    double proven_step_ = 0;       ///< The solvable step at the last accepted point.
+    double next_relaxation_ = 0;   ///< The time at which it is halved.
+    bool beyond_recovery_ = false;  ///< No longer step from the last accepted point has helped.
+};
+
+}  // namespace edgewise

@@ -1,0 +1,26 @@
+#pragma once
+
+// What we need to know of the circuit around our devices.
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "stepping/step_control.hpp"
+#include "xspice/wiring.hpp"
+
+namespace edgewise::xspice {
+
+/// The length of ngspice's solution vectors.
+[[nodiscard]] std::size_t solution_size(const CKTcircuit& ckt);
+
+/// The places of the node voltages in them.
+[[nodiscard]] std::vector<std::size_t> voltage_places(const CKTcircuit& ckt);
+
+/// .ic counts only for a transient.
+[[nodiscard]] Presets presets(const CKTcircuit& ckt, bool transient);
+
+/// `own_states` of the circuit's states belong to our devices, which do not use them.
+[[nodiscard]] StepControl::Memory memory_of(const CKTcircuit& ckt, int own_states);
+
+}  // namespace edgewise::xspice

@@ -1,0 +1,282 @@
+#include "xspice/transient.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "xspice/survey.hpp"
+
+namespace edgewise::xspice {
+namespace {
+
+// ngspice's own rules.
+constexpr double failure_cut = 8;
+constexpr double share_after_breakpoint = 0.1;
+/// It takes times this many roundings apart for the same, and each step adds some.
+constexpr double same_time_roundings = 200;
+
+/// In largest steps. A point that seems to lie so far back has no weight in any error estimate.
+constexpr double long_ago = 1e6;
+
+/// Nearly every point has converged by this iteration, so only later ones are watched.
+constexpr int first_watched_iteration = 2;
+
+/// Seconds. Nobody misses an edge's femtoseconds.
+constexpr double tolerance_worth_a_warning = 1e-12;
+
+Run run_of(const CKTcircuit& ckt) {
+    return {ckt.CKTstep,   ckt.CKTmaxStep, ckt.CKTfinalTime,
+            ckt.CKTreltol, ckt.CKTvoltTol, ckt.CKTabstol};
+}
+
+}  // namespace
+
+Transient::Transient(CKTcircuit& ckt, const Banks& banks, Relaxation& relaxation, int own_states)
+    : ckt_(ckt),
+      banks_(banks),
+      relaxation_(relaxation),
+      accepted_solution_(ckt.CKTrhsOld, ckt.CKTrhsOld + solution_size(ckt)) {
+    const StepControl::Memory memory = memory_of(ckt, own_states);
+    const std::vector<std::size_t> voltages = voltage_places(ckt);
+    remembers_ = memory != StepControl::Memory::none;
+    control_ = StepControl(run_of(ckt), memory, breakpoint_margin());
+    gauge_ = BendGauge(control_.run(), voltages, solution());
+    watch_ = NewtonWatch(voltages, ckt.CKTvoltTol);
+    accepted_ = {.at_breakpoint = true};
+}
+
+std::span<const double> Transient::solution() const {
+    return {ckt_.CKTrhsOld, accepted_solution_.size()};
+}
+
+double Transient::breakpoint_margin() const {
+    return ckt_.CKTminBreak +
+           same_time_roundings * std::numeric_limits<double>::epsilon() * ckt_.CKTfinalTime;
+}
+
+BendGauge::Excess Transient::bends() const {
+    return gauge_.excess(solution(), step_, control_.share_of_usual(step_));
+}
+
+Point Transient::trial_point() const {
+    return {ckt_.CKTtime, {}, control_.after_corner()};
+}
+
+StepControl::Accepted Transient::accepted_point(double step) const {
+    const std::span breakpoints(ckt_.CKTbreaks, static_cast<std::size_t>(ckt_.CKTbreakSize));
+    const double here = ckt_.CKTtime + ckt_.CKTminBreak +
+                        same_time_roundings * std::numeric_limits<double>::epsilon() * ckt_.CKTtime;
+    const auto next = std::ranges::upper_bound(breakpoints, here);
+    return {.time = ckt_.CKTtime,
+            .step = step,
+            .proposed = ckt_.CKTdelta,
+            .unhindered = ckt_.CKTdelta >= 2 * step_ && ckt_.CKTorder >= std::min(2, ckt_.CKTmaxOrder),
+            .at_breakpoint = next != breakpoints.begin(),
+            .next_breakpoint =
+                next == breakpoints.end() ? ckt_.CKTfinalTime : std::min(*next, ckt_.CKTfinalTime)};
+}
+
+/// Every error estimate divides by the distances between the last points. If one of them is vast,
+/// the estimate vanishes, in whichever library it is made and whenever that is asked. `slot` is
+/// where ngspice holds the step that led to the last accepted point.
+void Transient::hide_history(std::size_t slot) {
+    ckt_.CKTdeltaOld[slot] = long_ago * ckt_.CKTmaxStep;
+}
+
+/// For a load that is about to fail on purpose, which is the only way to reject the first step or
+/// to lengthen one.
+void Transient::retry_with(double step) {
+    // The executable goes back by the step that it finds here, and libngspice by the one it took.
+    ckt_.CKTdelta = failure_cut * step;
+    if (!banks_.front()->type().shared_host) {
+        ckt_.CKTtime = accepted_.time + ckt_.CKTdelta;
+    }
+    // ngspice does not hold a retry against its breakpoints. Sources need this flag to go on.
+    if (accepted_.time + step >= accepted_.next_breakpoint - breakpoint_margin()) {
+        ckt_.CKTbreak = 1;
+    }
+    // In the first step, capacitors and inductors take their initial values from here.
+    std::ranges::copy(accepted_solution_, ckt_.CKTrhsOld);
+    open_ = false;
+}
+
+void Transient::follow_shortest_step() {
+    const Run& run = control_.run();
+    if (std::exchange(prepared_step_, run.shortest_step()) != run.shortest_step()) {
+        for_each_bank(banks_, [&](Bank& bank) { bank.prepare(run); });
+    }
+}
+
+/// ngspice has chosen the step already. Returns the one that the devices need instead, or `never`.
+double Transient::start_devices(const std::vector<Bank*>& banks, bool again) {
+    Wishes wishes;
+    for_each_bank(banks_, [&](Bank& bank) {
+        if (!again || std::ranges::count(banks, &bank) > 0) {
+            bank.prepare(control_.run());
+            bank.start(ckt_, accepted_solution_.data(), accepted_.time, again, wishes);
+        }
+    });
+    prepared_step_ = control_.run().shortest_step();
+    accepted_.proposed = ckt_.CKTdelta;
+    accepted_.next_breakpoint = ckt_.CKTbreaks[0];
+    const StepControl::Plan plan = control_.plan(accepted_, wishes);
+    if (plan.unchecked) {
+        hide_history(1);
+    }
+    return plan.step < ckt_.CKTdelta ? plan.step : never;
+}
+
+double Transient::recover() {
+    const double longer = control_.recover(step_);
+    follow_shortest_step();
+    if (longer != never && longer > control_.run().instant() && accepted_.step > 0) {
+        ckt_.CKTdeltaOld[1] = accepted_.step;  // No jump any more, so the error control judges it.
+    }
+    return longer;
+}
+
+/// Returns a step to try instead of the one that ngspice has begun, or `never`.
+double Transient::begin_attempt() {
+    const bool failed = open_ && ckt_.CKTdelta == std::max(step_ / failure_cut, ckt_.CKTdelmin);
+    restore_tolerances();
+    watch_.restart();
+    if (accepted_.time == 0) {
+        relaxation_.restart();
+    }
+    double other = never;
+    if (!std::exchange(started_, true)) {
+        other = start_devices({}, false);
+    } else if (!altered_.empty()) {
+        other = start_devices(std::exchange(altered_, {}), true);
+    } else if (failed) {
+        other = recover();
+    }
+    step_ = ckt_.CKTdelta;
+    open_ = true;
+    return other;
+}
+
+bool Transient::load(int iteration_index) {
+    verdict_.reset();
+    double other = iteration_index == 0 ? begin_attempt() : never;
+    if (other == never) {
+        const bool first_step = accepted_.time == 0;
+        Iteration iteration{iteration_index, first_step ? &relaxation_ : nullptr};
+        const Point now = trial_point();
+        for_each_bank(banks_, [&](Bank& bank) { bank.load_step(ckt_, now, iteration); });
+        if (iteration.jumps && step_ <= control_.run().instant()) {
+            hide_history(1);
+        }
+        if (iteration_index >= (first_step ? 1 : first_watched_iteration)) {
+            watch_.observe(solution());
+            excuse_rounding();
+        }
+        other = first_step ? review_first_step(iteration) : never;
+        ckt_.CKTnoncon += iteration.unsettled ? 1 : 0;
+    }
+    if (other != never) {
+        retry_with(other);
+    }
+    return other == never;
+}
+
+/// Widens ngspice's tolerances to the rounding, for this attempt alone.
+void Transient::excuse_rounding() {
+    if (const std::optional<NewtonWatch::Noise> noise = watch_.noise();
+        noise && control_.has_steered()) {
+        ckt_.CKTabstol = std::max(control_.run().abstol, noise->current);
+        ckt_.CKTvoltTol = std::max(control_.run().vntol, noise->voltage);
+    }
+}
+
+void Transient::restore_tolerances() {
+    ckt_.CKTabstol = control_.run().abstol;
+    ckt_.CKTvoltTol = control_.run().vntol;
+}
+
+double Transient::review(bool tentative) {
+    double wanted = never;
+    for_each_bank(banks_, [&](Bank& bank) {
+        wanted = std::min(wanted, bank.review(ckt_.CKTrhsOld, trial_point(), tentative));
+    });
+    return wanted;
+}
+
+/// ngspice asks nobody about its first step. So while a device objects to an iterate, Newton is
+/// kept going, and once the iterates rest the objection counts.
+double Transient::review_first_step(Iteration& iteration) {
+    iteration.unsettled |= relaxation_.finish_iteration();
+    if (iteration.index == 0 || iteration.unsettled) {
+        return never;
+    }
+    StepControl rehearsal = control_;
+    if (rehearsal.judge(step_, review(true), {}).step == never) {
+        return never;
+    }
+    iteration.unsettled = true;
+    return watch_.at_rest() ? control_.judge(step_, review(false), {}).step : never;
+}
+
+void Transient::truncate(double& step) {
+    open_ = false;
+    // ngspice asks twice when it weighs a higher order.
+    if (!verdict_) {
+        const StepControl::Plan retry = control_.judge(
+            step_, review(false), control_.leaps(step_) ? bends() : BendGauge::Excess{});
+        verdict_ = retry.step;
+        ckt_.CKTorder = retry.euler ? 1 : ckt_.CKTorder;
+        if (*verdict_ != never) {
+            // The retry would start from the rejected solution, which may lie on another branch.
+            std::ranges::copy(accepted_solution_, ckt_.CKTrhsOld);
+        }
+    }
+    step = std::min(step, *verdict_);
+}
+
+void Transient::warn_of_longer_edge(const Wishes& wishes) {
+    const Run& run = control_.run();
+    const double asked = wishes.tolerance == never ? run.instant() : wishes.tolerance;
+    const bool late = wishes.corner && run.solvable_step > run.finest_step() &&
+                      run.usable(0) > std::max(asked, tolerance_worth_a_warning);
+    if (late && !std::exchange(warned_, true)) {
+        report(ckt_, banks_.front()->type(), "Warning",
+               "near t = " + format_number(ckt_.CKTtime) +
+                   " rounding keeps ngspice from solving steps as short as the edges' tolerance, "
+                   "so such edges take longer: this one up to " + format_number(run.usable(0), 2) +
+                   " s. A ttol of that size or a larger abstol avoids it.");
+    }
+}
+
+void Transient::accept() {
+    open_ = false;
+    restore_tolerances();
+    accepted_ = accepted_point(step_);
+    if (remembers_) {
+        if (control_.watches_bends()) {
+            accepted_.bend = bends().voltage;
+        }
+        const bool ordinary = control_.phase() != StepControl::Phase::homing;
+        gauge_.accept(solution(), step_, ordinary && !control_.after_corner());
+    }
+    std::ranges::copy(solution(), accepted_solution_.begin());
+
+    Wishes wishes;
+    const Point now{ckt_.CKTtime, {}, control_.after_corner(), accepted_.at_breakpoint};
+    for_each_bank(banks_, [&](Bank& bank) { bank.accept(ckt_, now, wishes); });
+    warn_of_longer_edge(wishes);
+    const StepControl::Plan plan = control_.plan(accepted_, wishes);
+    follow_shortest_step();
+    if (plan.step == never) {
+        return;
+    }
+    ckt_.CKTdelta = plan.step;
+    ckt_.CKTorder = plan.euler ? 1 : ckt_.CKTorder;
+    if (plan.unchecked) {
+        hide_history(0);
+    }
+    if (accepted_.at_breakpoint && control_.phase() != StepControl::Phase::climbing) {
+        // The step before may have been one of our short ones, of which ngspice would take a share.
+        ckt_.CKTsaveDelta = std::max(ckt_.CKTsaveDelta, plan.step / share_after_breakpoint);
+    }
+}
+
+}  // namespace edgewise::xspice
