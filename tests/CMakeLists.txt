@@ -7,6 +7,10 @@ add_executable(unit_tests ${unit_sources})
 target_link_libraries(unit_tests PRIVATE edgewise_core GTest::gtest_main)
 add_test(NAME unit COMMAND unit_tests)
 
+# A pack whose one device uses all of the contract between devices and the host.
+xspice_add_library(contract CXX IFS contract/mixer.ifs MOD contract/mixer.mod)
+target_link_libraries(contract PRIVATE edgewise_host edgewise_core)
+
 # An executable that was built without the sanitizers needs their runtime loaded first, and leaks by
 # design. The wrapper keeps both settings away from Python.
 set(simulator "${NGSPICE_EXECUTABLE}")
@@ -21,7 +25,7 @@ endif()
 set(environment "EDGEWISE_BUILD_DIR=${PROJECT_BINARY_DIR}" "EDGEWISE_NGSPICE=${simulator}"
                 PYTHONDONTWRITEBYTECODE=1 OMP_WAIT_POLICY=passive)
 
-foreach(suite simulation tools packaging)
+foreach(suite simulation differential tools packaging)
     add_test(NAME ${suite} WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
              COMMAND "${EDGEWISE_PYTHON}" -m pytest -q -n ${cores} --dist loadgroup tests/${suite})
     set_tests_properties(${suite} PROPERTIES ENVIRONMENT "${environment}")

@@ -166,8 +166,7 @@ Wishes Laplace::begin(State& state, const Sample& now, double output,
         state.line = DelayLine({delay_, slack_, run_.max_step, run_.reltol}, now.time, input);
     }
     state.difference = BackwardDifference(now.time, state.input);
-    state.ringing =
-        RingingControl(run_, state.drives_current ? run_.abstol : run_.vntol, output);
+    state.ringing = RingingControl(run_, state.drives_current ? run_.abstol : run_.vntol, output);
     Wishes wishes;
     if (system_.cancellation > most_cancellation) {
         wishes.warning =

@@ -1,8 +1,8 @@
 #pragma once
 
 // How values reach a device and leave it. Inputs and outputs are each numbered in the order of the
-// pins in the .ifs file. A vector pin adds as many as it has nodes, and a conductance pin (%gd) adds
-// an input, its voltage, and an output, its current.
+// pins in the .ifs file. A vector pin adds as many as it has nodes, and a conductance pin (%gd)
+// adds an input, its voltage, and an output, its current.
 
 #include <complex>
 #include <cstddef>

@@ -37,9 +37,9 @@ public:
 
     struct Vote {
         Pair inputs;
-        Level remembered;    ///< Before this operating point.
-        Level from_memory;   ///< What the inputs make of `remembered`,
-        Level from_present;  ///< and of the seat's level.
+        Level remembered;       ///< Before this operating point.
+        Level from_memory;      ///< What the inputs make of `remembered`,
+        Level from_present;     ///< and of the seat's level.
         bool balanced = false;  ///< The inputs are equal.
     };
 
@@ -72,10 +72,10 @@ private:
     std::array<std::uint64_t, 16> seen_{};
     std::size_t changes_ = 0;  ///< Iterations with a change, in this stage.
 
-    bool quiet_ = true;        ///< No seat has changed or waits, in this iteration,
+    bool quiet_ = true;         ///< No seat has changed or waits, in this iteration,
     bool wants_probe_ = false;  ///< and one is balanced and untried.
-    int probe_age_ = -1;       ///< Iterations since the outputs were raised.
-    int last_release_ = 0;     ///< The age at which a seat last proved to be driven.
+    int probe_age_ = -1;        ///< Iterations since the outputs were raised.
+    int last_release_ = 0;      ///< The age at which a seat last proved to be driven.
     bool any_raised_ = false;
     bool concluding_ = false;
 };

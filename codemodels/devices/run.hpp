@@ -13,7 +13,8 @@ struct Run {
     double reltol = 0;
     double vntol = 0;
     double abstol = 0;
-    /// The circuit has shown that it cannot be solved in shorter steps. This alone changes in a run.
+    /// The circuit has shown that it cannot be solved in shorter steps. This alone changes in a
+    /// run.
     double solvable_step = 0;
 
     // Shares of the largest step.

@@ -22,8 +22,8 @@ constexpr const char* chatter_warning =
 
 void Switch::prepare(const Run& run) {
     require_finite_run("delta_tnrml", settings_.longest_step, run);
-    double tolerance = settings_.tolerance.value_or(
-        std::min(run.instant(), settings_.largest_default_tolerance));
+    double tolerance =
+        settings_.tolerance.value_or(std::min(run.instant(), settings_.largest_default_tolerance));
     for (const double length : {settings_.rise_time, settings_.fall_time, settings_.delay}) {
         tolerance = length > 0 ? std::min(tolerance, length) : tolerance;
     }
@@ -164,10 +164,8 @@ void Switch::watch_threshold(const State& accepted, const Sample& now, Iteration
         iteration.jumps |= crosses;  // The search may have homed in on a jump of the input.
     } else if (iteration.index == 1) {
         const Boundary threshold = boundary(accepted.level, accepted.trace.inputs(), now.inputs);
-        const double distance = threshold.distance(now.inputs);
-        iteration.unsettled |=
-            std::abs(distance) < reltol_ * (std::abs(now.inputs[0]) + std::abs(now.inputs[1])) &&
-            distance != threshold.distance(accepted.trace.inputs());
+        iteration.unsettled |= std::abs(threshold.distance(now.inputs)) <
+                               reltol_ * (std::abs(now.inputs[0]) + std::abs(now.inputs[1]));
     }
 }
 
@@ -215,9 +213,8 @@ double Switch::ramped_output(const State& accepted, Scratch& scratch, const Samp
         scratch.changes = 0;
     } else {
         // In a loop without a consistent level the last accepted input decides, one step late.
-        const Level wanted =
-            follow(accepted,
-                   scratch.changes < most_ramped_changes ? now.inputs : accepted.trace.inputs());
+        const Level wanted = follow(
+            accepted, scratch.changes < most_ramped_changes ? now.inputs : accepted.trace.inputs());
         if (wanted != level) {
             level = wanted;
             ++scratch.changes;

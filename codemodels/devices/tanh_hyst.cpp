@@ -99,8 +99,8 @@ void TanhHyst::linearise(bool descending, Scratch& scratch, double input, Iterat
     const bool off_curve =
         std::abs(scratch.tangent.at(input) - output) >
         tolerance * std::abs(half_swing_) + 1e-14 * std::abs(scratch.tangent.offset);
-    iteration.unsettled |= scratch.input != input || off_curve ||
- (slopeless && creep != 0 && point.slope != 0);
+    iteration.unsettled |=
+        scratch.input != input || off_curve || (slopeless && creep != 0 && point.slope != 0);
     scratch.slope = half_swing_ * point.slope;
     const double slope = slopeless ? 0 : scratch.slope;
     scratch.tangent = {output - slope * scratch.input, slope};

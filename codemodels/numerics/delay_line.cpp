@@ -35,8 +35,8 @@ Affine DelayLine::at(double time) const {
         std::lerp(before.value, after->value, (time - before.time) / (after->time - before.time))};
 }
 
-/// Another part of the circuit may have had the corner. It is ours if the slope changed by enough to
-/// matter, and by much more than the curve so far explains.
+/// Another part of the circuit may have had the corner. It is ours if the slope changed by enough
+/// to matter, and by much more than the curve so far explains.
 bool DelayLine::kinks(double time, double value) const {
     const Entry& last = samples_.items().back();
     const double step = time + settings_.delay - last.time;

@@ -8,16 +8,16 @@
 
 namespace edgewise {
 
-/// Measures how far the circuit's waveforms stray, in one step, from the straight line that the step
-/// before laid out.
+/// Measures how far the circuit's waveforms stray, in one step, from the straight line that the
+/// step before laid out.
 ///
 /// ngspice weighs a step's error against the whole value, so it overlooks a small signal on a large
 /// bias. What protects such a signal after a corner is that steps only double. This gauge weighs
 /// against the motion instead, and so can tell when the short steps may be left out.
 class BendGauge {
 public:
-    /// The worst bends of a step, as multiples of what is allowed. They grow with the step, at least
-    /// in proportion.
+    /// The worst bends of a step, as multiples of what is allowed. They grow with the step, at
+    /// least in proportion.
     struct Excess {
         double voltage = 0;
         double current = 0;
@@ -33,6 +33,9 @@ public:
     /// For a trial step. `share` is the step over the usual one.
     [[nodiscard]] Excess excess(std::span<const double> solution, double step, double share) const;
 
+    /// Puts back on its line each current that has left it by no more than `rounding`.
+    void smooth_currents(std::span<double> solution, double step, double rounding) const;
+
     /// An accepted step. An `ordinary` one shows what bends the run puts up with anyway.
     void accept(std::span<const double> solution, double step, bool ordinary);
 
@@ -46,6 +49,8 @@ private:
     std::vector<Signal> signals_;
     std::vector<bool> is_voltage_;
     double relative_ = 0;  ///< Of a signal's motion in the step.
+    double shortest_fading_step_ = 0;
+    bool ordinary_ = false;  ///< The last step was.
     double vntol_ = 0;
     double abstol_ = 0;
 };

@@ -37,6 +37,10 @@ constexpr double leap_safety = 0.7;
 /// 5e-8 off a resonator's amplitude.
 constexpr double cleansing_share = 1e-3;
 
+/// A charge that is summed up is only as good as the steps across the jump. ngspice takes a
+/// source's edge in four unequal ones.
+constexpr double parts_of_a_jump = 6;
+
 /// Newton may fail on an edge because it is too high, which ngspice's cuts cure. They get this many
 /// turns in a row, and this many in all.
 constexpr int cuts_in_a_row = 2;
@@ -143,7 +147,8 @@ StepControl::Plan StepControl::restart(const Accepted& point, const Wishes& wish
     const double stretch = std::min(wishes.due, point.next_breakpoint) - point.time;
     if (is_jump(edge_)) {
         resume_step_ = first_rung * std::min(usual_step_, stretch);
-        return {edge_, true, true};
+        const bool in_parts = memory_ == Memory::summed_charges && stretch < doubling * edge_;
+        return {in_parts ? edge_ / parts_of_a_jump : edge_, true, true};
     }
     // Having landed on a source's corner too, resume_step_ has had its share taken.
     const double before = point.at_breakpoint ? resume_step_ / share_after_corner : resume_step_;
@@ -188,7 +193,8 @@ StepControl::Plan StepControl::plan(const Accepted& point, const Wishes& wishes)
         plan = restart(point, wishes);
     } else {
         plan.step = reach(point, wishes);
-        if (wanted < plan.step || plan.step > own || (is_short_for_us() && plan.step < resume_step_)) {
+        if (wanted < plan.step || plan.step > own ||
+            (is_short_for_us() && plan.step < resume_step_)) {
             enter(Phase::homing);
         } else {
             enter(point.time < climb_end_ ? Phase::climbing : Phase::free);

@@ -18,7 +18,9 @@ public:
     enum class Memory : std::uint8_t {
         none,     ///< Nothing, so any step is as good as another.
         charges,  ///< It integrates.
-        lines,    ///< It also lays parabolas through past points, which abrupt steps would blow up.
+        /// It also sums gate charges up from each step's capacitance, as Meyer's MOSFET model does.
+        summed_charges,
+        lines,  ///< It also lays parabolas through past points, which abrupt steps would blow up.
         lossy_lines,  ///< It also convolves over all past points.
     };
 
@@ -102,11 +104,11 @@ private:
     bool cleansing_ = false;
     double edge_ = never;  ///< At the last corner of ours, if it was ideal.
 
-    int failures_ = 0;             ///< Of our short steps, since the last corner of ours began.
-    int failures_here_ = 0;        ///< Of those, since the last accepted point.
-    double longest_failure_ = 0;   ///< Likewise.
-    double proven_step_ = 0;       ///< The solvable step at the last accepted point.
-    double next_relaxation_ = 0;   ///< The time at which it is halved.
+    int failures_ = 0;              ///< Of our short steps, since the last corner of ours began.
+    int failures_here_ = 0;         ///< Of those, since the last accepted point.
+    double longest_failure_ = 0;    ///< Likewise.
+    double proven_step_ = 0;        ///< The solvable step at the last accepted point.
+    double next_relaxation_ = 0;    ///< The time at which it is halved.
     bool beyond_recovery_ = false;  ///< No longer step from the last accepted point has helped.
 };
 

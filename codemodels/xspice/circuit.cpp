@@ -106,7 +106,8 @@ void Circuit::reset_banks() {
     for_each_bank(banks_, [&](Bank& bank) { bank.reset(given); });
 }
 
-/// The analyses of one deck share a set-up, but each starts afresh, unless it is a halted transient.
+/// The analyses of one deck share a set-up, but each starts afresh, unless it is a halted
+/// transient.
 void Circuit::enter_job() {
     job_ = ckt_.CKTcurJob;
     if (!is_supported(job_)) {

@@ -3,17 +3,20 @@
 #include <malloc.h>
 
 #include <algorithm>
+#include <initializer_list>
 #include <string_view>
 
 namespace edgewise::xspice {
 namespace {
 
 /// Only for ngspice's own types: the circuit's list may end before a later library's.
-bool holds(const CKTcircuit& ckt, std::string_view type_name) {
+bool holds_any(const CKTcircuit& ckt, std::initializer_list<std::string_view> type_names) {
     const IFsimulator& simulator = xspice_loader::host_simulator();
     for (int type = 0; type < simulator.numDevices; ++type) {
-        if (simulator.devices[type] != nullptr && simulator.devices[type]->name == type_name) {
-            return ckt.CKThead[type] != nullptr;
+        const IFdevice* device = simulator.devices[type];
+        if (device != nullptr && std::ranges::count(type_names, device->name) > 0 &&
+            ckt.CKThead[type] != nullptr) {
+            return true;
         }
     }
     return false;
@@ -51,11 +54,14 @@ Presets presets(const CKTcircuit& ckt, bool transient) {
 }
 
 StepControl::Memory memory_of(const CKTcircuit& ckt, int own_states) {
-    if (holds(ckt, "LTRA")) {
+    if (holds_any(ckt, {"LTRA"})) {
         return StepControl::Memory::lossy_lines;
     }
-    if (holds(ckt, "Tranline") || holds(ckt, "TransLine") || holds(ckt, "CplLines")) {
+    if (holds_any(ckt, {"Tranline", "TransLine", "CplLines"})) {
         return StepControl::Memory::lines;
+    }
+    if (holds_any(ckt, {"Mos1", "Mos2", "Mos3", "Mos6", "Mos9", "VDMOS"})) {
+        return StepControl::Memory::summed_charges;
     }
     return ckt.CKTnumStates > own_states ? StepControl::Memory::charges : StepControl::Memory::none;
 }

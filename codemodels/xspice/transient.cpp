@@ -20,6 +20,9 @@ constexpr double long_ago = 1e6;
 /// Nearly every point has converged by this iteration, so only later ones are watched.
 constexpr int first_watched_iteration = 2;
 
+/// Solving the equations adds up about this many roundings of their largest term.
+constexpr double roundings_in_a_solution = 16;
+
 /// Seconds. Nobody misses an edge's femtoseconds.
 constexpr double tolerance_worth_a_warning = 1e-12;
 
@@ -34,13 +37,13 @@ Transient::Transient(CKTcircuit& ckt, const Banks& banks, Relaxation& relaxation
     : ckt_(ckt),
       banks_(banks),
       relaxation_(relaxation),
+      voltages_(voltage_places(ckt)),
       accepted_solution_(ckt.CKTrhsOld, ckt.CKTrhsOld + solution_size(ckt)) {
     const StepControl::Memory memory = memory_of(ckt, own_states);
-    const std::vector<std::size_t> voltages = voltage_places(ckt);
     remembers_ = memory != StepControl::Memory::none;
     control_ = StepControl(run_of(ckt), memory, breakpoint_margin());
-    gauge_ = BendGauge(control_.run(), voltages, solution());
-    watch_ = NewtonWatch(voltages, ckt.CKTvoltTol);
+    gauge_ = BendGauge(control_.run(), voltages_, solution());
+    watch_ = NewtonWatch(voltages_, ckt.CKTvoltTol);
     accepted_ = {.at_breakpoint = true};
 }
 
@@ -66,13 +69,14 @@ StepControl::Accepted Transient::accepted_point(double step) const {
     const double here = ckt_.CKTtime + ckt_.CKTminBreak +
                         same_time_roundings * std::numeric_limits<double>::epsilon() * ckt_.CKTtime;
     const auto next = std::ranges::upper_bound(breakpoints, here);
-    return {.time = ckt_.CKTtime,
-            .step = step,
-            .proposed = ckt_.CKTdelta,
-            .unhindered = ckt_.CKTdelta >= 2 * step_ && ckt_.CKTorder >= std::min(2, ckt_.CKTmaxOrder),
-            .at_breakpoint = next != breakpoints.begin(),
-            .next_breakpoint =
-                next == breakpoints.end() ? ckt_.CKTfinalTime : std::min(*next, ckt_.CKTfinalTime)};
+    return {
+        .time = ckt_.CKTtime,
+        .step = step,
+        .proposed = ckt_.CKTdelta,
+        .unhindered = ckt_.CKTdelta >= 2 * step_ && ckt_.CKTorder >= std::min(2, ckt_.CKTmaxOrder),
+        .at_breakpoint = next != breakpoints.begin(),
+        .next_breakpoint =
+            next == breakpoints.end() ? ckt_.CKTfinalTime : std::min(*next, ckt_.CKTfinalTime)};
 }
 
 /// Every error estimate divides by the distances between the last points. If one of them is vast,
@@ -170,6 +174,7 @@ bool Transient::load(int iteration_index) {
             watch_.observe(solution());
             excuse_rounding();
         }
+        rounding_ = control_.phase() == StepControl::Phase::homing ? current_rounding() : 0;
         other = first_step ? review_first_step(iteration) : never;
         ckt_.CKTnoncon += iteration.unsettled ? 1 : 0;
     }
@@ -177,6 +182,16 @@ bool Transient::load(int iteration_index) {
         retry_with(other);
     }
     return other == never;
+}
+
+/// The right side of a node's equation holds each charge over the step, and so the largest
+/// currents.
+double Transient::current_rounding() const {
+    double largest = 0;
+    for (const std::size_t place : voltages_) {
+        largest = std::max(largest, std::abs(ckt_.CKTrhs[place]));
+    }
+    return roundings_in_a_solution * std::numeric_limits<double>::epsilon() * largest;
 }
 
 /// Widens ngspice's tolerances to the rounding, for this attempt alone.
@@ -241,7 +256,8 @@ void Transient::warn_of_longer_edge(const Wishes& wishes) {
         report(ckt_, banks_.front()->type(), "Warning",
                "near t = " + format_number(ckt_.CKTtime) +
                    " rounding keeps ngspice from solving steps as short as the edges' tolerance, "
-                   "so such edges take longer: this one up to " + format_number(run.usable(0), 2) +
+                   "so such edges take longer: this one up to " +
+                   format_number(run.usable(0), 2) +
                    " s. A ttol of that size or a larger abstol avoids it.");
     }
 }
@@ -249,20 +265,24 @@ void Transient::warn_of_longer_edge(const Wishes& wishes) {
 void Transient::accept() {
     open_ = false;
     restore_tolerances();
+    const bool ordinary = control_.phase() != StepControl::Phase::homing;
     accepted_ = accepted_point(step_);
-    if (remembers_) {
-        if (control_.watches_bends()) {
-            accepted_.bend = bends().voltage;
-        }
-        const bool ordinary = control_.phase() != StepControl::Phase::homing;
-        gauge_.accept(solution(), step_, ordinary && !control_.after_corner());
-    }
-    std::ranges::copy(solution(), accepted_solution_.begin());
-
     Wishes wishes;
     const Point now{ckt_.CKTtime, {}, control_.after_corner(), accepted_.at_breakpoint};
     for_each_bank(banks_, [&](Bank& bank) { bank.accept(ckt_, now, wishes); });
     warn_of_longer_edge(wishes);
+    if (remembers_) {
+        // Our short steps must not leave spikes of rounding in the currents that ngspice records.
+        if (rounding_ > control_.run().abstol && !control_.after_corner()) {
+            gauge_.smooth_currents({ckt_.CKTrhsOld, accepted_solution_.size()}, step_, rounding_);
+        }
+        if (control_.watches_bends()) {
+            accepted_.bend = bends().voltage;
+        }
+        gauge_.accept(solution(), step_, ordinary && !control_.after_corner());
+    }
+    std::ranges::copy(solution(), accepted_solution_.begin());
+
     const StepControl::Plan plan = control_.plan(accepted_, wishes);
     follow_shortest_step();
     if (plan.step == never) {

@@ -12,8 +12,9 @@
 
 namespace edgewise::xspice {
 
-/// One transient analysis. It reports ngspice's steps to the devices and to StepControl, and carries
-/// the latter's decisions out. This is the only code that writes to ngspice's time stepping.
+/// One transient analysis. It reports ngspice's steps to the devices and to StepControl, and
+/// carries the latter's decisions out. This is the only code that writes to ngspice's time
+/// stepping.
 ///
 /// It sets no breakpoints: landing on one costs a long backward Euler step, and a temporary one
 /// corrupts the time in libngspice 39.
@@ -43,6 +44,7 @@ private:
     [[nodiscard]] double recover();
     [[nodiscard]] double review(bool tentative);
     [[nodiscard]] double review_first_step(Iteration& iteration);
+    [[nodiscard]] double current_rounding() const;
     void excuse_rounding();
     void restore_tolerances();
     void follow_shortest_step();
@@ -54,6 +56,7 @@ private:
     const Banks& banks_;
     Relaxation& relaxation_;
     std::vector<Bank*> altered_;
+    std::vector<std::size_t> voltages_;  ///< Their places in a solution.
 
     StepControl control_;
     BendGauge gauge_;
@@ -69,7 +72,8 @@ private:
 
     // The attempt at the next.
     double step_ = 0;
-    bool open_ = false;  ///< Newton has not converged.
+    double rounding_ = 0;  ///< Of its currents, if the step is short for our sake.
+    bool open_ = false;    ///< Newton has not converged.
     std::optional<double> verdict_;
 };
 

@@ -150,7 +150,8 @@ std::vector<double> Wiring::output_voltages(const Place& place, const double* so
 void Wiring::take_slopes(const Place& place) {
     for (const Outputs::Slope& slope : outputs_.slopes()) {
         std::complex<double> value = slope.value;
-        for (double* entry : slopes_[place.first_slope + slope.output * place.inputs + slope.input]) {
+        for (double* entry :
+             slopes_[place.first_slope + slope.output * place.inputs + slope.input]) {
             if (entry != nullptr) {
                 entry[0] += value.real();
             }

@@ -47,10 +47,10 @@ class Result:
         return np.interp(times, self.scale, self[name])
 
 
-def run(circuit, *commands, timeout=120, arguments=()):
+def run(circuit, *commands, timeout=120, arguments=(), library=None, environment=None):
     """Runs the circuit's dot analyses, or else the commands, keeping the plot of each analysis."""
     with tempfile.TemporaryDirectory() as folder:
-        deck = ["test", f'.include "{pack.library()}"', textwrap.dedent(circuit)]
+        deck = ["test", f'.include "{library or pack.library()}"', textwrap.dedent(circuit)]
         if OPTIONS:
             deck.append(f".options {OPTIONS}")
         if commands:
@@ -65,7 +65,7 @@ def run(circuit, *commands, timeout=120, arguments=()):
         process = subprocess.run(
             [pack.ngspice(), "-b", "-n", *arguments, *output, "deck.cir"],
             cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
-            text=True, errors="replace", timeout=timeout,
+            text=True, errors="replace", timeout=timeout, env=os.environ | (environment or {}),
         )
         assert process.returncode >= 0, f"ngspice crashed:\n{process.stdout}"
         try:

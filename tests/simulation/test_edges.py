@@ -1,5 +1,7 @@
 """Where the comparators put their edges, and what that costs in time points."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.optimize import brentq
@@ -53,22 +55,22 @@ def test_an_ideal_edge_is_over_within_the_tolerance_of_the_crossing(model):
     assert set(result["out"]) == {-1, 1}
 
 
+PWM = """
+    v1 in 0 sin(0 0.8 1k)
+    v2 ref 0 pulse(-1 1 0 4.999u 4.999u 1n 10u)
+    a1 in ref out cmp
+    l1 out load 1m
+    c1 load 0 1u
+    r1 load 0 22
+"""
+
+
 @both_models
 @both_methods
-def test_pwm_edges_are_within_2_ps_for_at_most_10_points_each(model, method):
-    result = simulate(
-        f"""
-        v1 in 0 sin(0 0.8 1k)
-        v2 ref 0 pulse(-1 1 0 4.999u 4.999u 1n 10u)
-        a1 in ref out cmp
-        l1 out load 1m
-        c1 load 0 1u
-        r1 load 0 22
-        {card(model)}
-        .options method={method}
-        .tran 500n 2m
-    """
-    )
+def test_pwm_edges_are_within_2_ps_for_at_most_8_points_each(model, method):
+    circuit = f"{PWM}{card(model)}\n.options method={method}\n.tran 500n 2m"
+    result = simulate(circuit)
+    idle = simulate(circuit.replace("a1 in ref", "a1 in 0").replace("sin(0 ", "sin(1 "))
 
     def difference(time):
         carrier = np.interp(time % 10e-6, [0, 4.999e-6, 5e-6, 9.999e-6], [-1, 1, 1, -1])
@@ -76,7 +78,21 @@ def test_pwm_edges_are_within_2_ps_for_at_most_10_points_each(model, method):
 
     exact = [brentq(difference, k * 5e-6, (k + 1) * 5e-6, xtol=1e-18) for k in range(400)]
     assert_edges(result.edges(), exact, 2e-12)
-    assert len(result.scale) <= 4000 + 10 * len(exact)
+    assert len(result.scale) <= len(idle.scale) + 8 * len(exact)
+
+
+def test_the_pwm_benchmark_takes_at_most_40_iterations_an_edge():
+    result = simulate(PWM + card("comparator"), "tran 5u 2m 0 5u", "rusage traniter")
+    assert len(result.edges()) == 400
+    assert int(re.search(r"Transient iterations = (\d+)", result.log)[1]) <= 40 * 400
+
+
+@both_methods
+@pytest.mark.parametrize("load", ["r1 out x 1k\nc1 x 0 1u", "l1 out x 10m\nr1 x 0 10"])
+def test_an_edge_into_a_slow_load_costs_at_most_8_points(load, method):
+    result = simulate(sine_circuit("comparator", load=f"{load}\n.options method={method}"))
+    assert_edges(result.edges(), SINE_EDGES, 2e-12)
+    assert len(result.scale) <= 1008 + 8 * len(SINE_EDGES)
 
 
 OSCILLATOR = """

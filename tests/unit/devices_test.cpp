@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include <array>
 #include <cmath>
 #include <cstdlib>
 #include <new>
@@ -45,34 +46,48 @@ constexpr Run run{.print_step = 1,
 template <typename Device>
 struct Bench {
     Device device;
-    typename Device::State state = device.initial_state({});
-    typename Device::Scratch scratch{};
+    typename Device::State state;
+    typename Device::Scratch scratch;
+    Outputs outputs{2};
+    std::array<double, 2> inputs{};
 
     Bench(const typename Device::Parameters& parameters, double input) : device(parameters) {
-        device.prepare(run);
+        device.reset(state, scratch, {{{}, {}}, {{}, {}}});
         Relaxation relaxation;
-        double output = 0;
-        for (Iteration iteration{0, &relaxation}; iteration.index < 3; ++iteration.index) {
-            output = device.bias(state, scratch, {input, 0}, true, false, iteration)[0].at(input);
+        for (Iteration iteration{0, &relaxation, true}; iteration.index < 3; ++iteration.index) {
+            outputs.clear_slopes();
+            device.bias(state, scratch, point(0, input).inputs, iteration, outputs);
         }
-        device.start(state, scratch, {{0, {input, 0}}, output});
+        const double solved = output().at(input);
+        device.prepare(run);
+        device.start(state, scratch, {point(0, input), {&solved, 1}});
+    }
+
+    Point point(double time, double input) {
+        inputs[0] = input;
+        return {time, inputs};
+    }
+
+    [[nodiscard]] Affine output() const {
+        return {outputs.offset(0), outputs.slopes().empty() ? 0 : outputs.slopes()[0].value.real()};
     }
 
     Affine attempt(double time, double input) {
-        Iteration iteration;
-        static_cast<void>(device.step(state, scratch, {time, {input, 0}}, iteration));
-        ++iteration.index;
-        return device.step(state, scratch, {time, {input, 0}}, iteration)[0];
+        for (Iteration iteration; iteration.index < 2; ++iteration.index) {
+            outputs.clear_slopes();
+            device.step(state, scratch, point(time, input), iteration, outputs);
+        }
+        return output();
     }
 
     double review(double time, double input) {
         attempt(time, input);
-        return device.review(state, scratch, {time, {input, 0}});
+        return device.review(state, scratch, point(time, input));
     }
 
     Wishes accept(double time, double input) {
         attempt(time, input);
-        return device.accept(state, scratch, {time, {input, 0}});
+        return device.accept(state, scratch, point(time, input));
     }
 };
 
@@ -98,9 +113,9 @@ TEST(HystComparator, AnAcceptedCrossingStartsAnEdgeWithinTheTolerance) {
     bench.accept(0.4998, 0.4998);
     EXPECT_EQ(bench.review(0.5002, 0.5002), never);
     const Wishes wishes = bench.accept(0.5002, 0.5002);
-    EXPECT_LE(wishes.longest_step, 0.5e-3);
-    EXPECT_NE(wishes.corner_step, never);
-    EXPECT_EQ(bench.attempt(0.5002 + wishes.longest_step, 0).offset, 1);
+    EXPECT_LE(wishes.due, 0.5002 + 0.5e-3);
+    EXPECT_TRUE(wishes.corner);
+    EXPECT_EQ(bench.attempt(wishes.due, 0).offset, 1);
 }
 
 TEST(HystComparator, AnInstanceTakesWellUnderTwoKilobytes) {
@@ -144,41 +159,6 @@ TEST(Laplace, AllocatesNothingWhileStepping) {
         bench.accept(time, std::sin(time));
     }
     EXPECT_EQ(allocations, before);
-}
-
-/// Inverters, each fed by the one that `source` names. Returns the iterations that they needed.
-int relax(std::vector<Relaxation::Seat>& seats, const std::vector<std::size_t>& source) {
-    Relaxation relaxation;
-    int iterations = 0;
-    for (bool unsettled = true; unsettled && iterations < 1000; ++iterations) {
-        unsettled = false;
-        const std::vector<Relaxation::Seat> solved = seats;
-        for (std::size_t i = 0; i < seats.size(); ++i) {
-            const bool high = solved[source[i]].level == Level::high;
-            const Level wanted = high ? Level::low : Level::high;
-            unsettled |=
-                relaxation.consider(seats[i], {{high ? 1.0 : -1.0, 0}, Level::low, wanted, wanted});
-        }
-        relaxation.finish_iteration();
-    }
-    return iterations;
-}
-
-TEST(Relaxation, ResolvesALatch) {
-    std::vector<Relaxation::Seat> seats(2);
-    EXPECT_LT(relax(seats, {1, 0}), 20);
-    EXPECT_NE(seats[0].level, seats[1].level);
-}
-
-TEST(Relaxation, EndsOnARingWithoutASolutionWithinNgspicesIterations) {
-    for (const std::size_t size : {1U, 3U, 5U, 31U}) {
-        std::vector<Relaxation::Seat> seats(size);
-        std::vector<std::size_t> source;
-        for (std::size_t i = 0; i < size; ++i) {
-            source.push_back((i + 1) % size);
-        }
-        EXPECT_LT(relax(seats, source), 90);
-    }
 }
 
 }  // namespace

@@ -55,6 +55,30 @@ def test_one_include_serves_in_every_compatibility_mode(mode):
     assert_all_switch(result, USES)
 
 
+@pytest.mark.parametrize("name", USES)
+@pytest.mark.parametrize("nested", [False, True])
+@pytest.mark.parametrize("mode", ["", "hsa", "kiltpsa"])
+def test_a_multiplier_acts_as_that_many_parts_side_by_side(name, nested, mode):
+    """Three times the parts on a third of each impedance give the same voltages."""
+    def run(count):
+        line = USES[name][0].format("out")
+        part = f"x1 {line} m={count}" if count > 1 else f"x1 {line}"
+        if nested and count > 1:
+            pins = "in ref shifted plus minus out"
+            part = f".subckt stage {pins}\nx1 {line}\n.ends\nx1 {pins} stage m={count}"
+        return simulate(f"""vin source 0 sin(0 2 1meg)\nrin source in {100e3 / count}
+            vref ref 0 0.5\nvshift in shifted 0.5\nvplus plus 0 5\nvminus minus 0 -5
+            rload plus out {3e3 / count}\n{part}\n.tran 1n 1u""",
+                        arguments=["-D", f"ngbehavior={mode}"] if mode else [])
+
+    one, three = run(1), run(3)
+    times = [0, 0.35e-6, 0.9e-6]
+    assert_edges(three.edges(), one.edges(), 1e-9)
+    for signal, factor in (("in", 1), ("out", 1), ("i(vplus)", 3)):
+        assert three.at(signal, times) == pytest.approx(factor * one.at(signal, times), rel=2e-3,
+                                                        abs=1e-6)
+
+
 @pytest.mark.parametrize("times", [2, 3])
 def test_including_it_again_changes_nothing(times):
     once = simulate(bench(USES) + ".tran 2n 1u")

@@ -22,7 +22,7 @@ def outputs(circuit, inputs):
 
 
 def test_pins_and_defaults_are_the_standard_cases_of_the_note():
-    stages = dict(voutmin=-5, voutmax=5, rin=1e6, rout=1e3)
+    stages = dict(voutmin=-5, voutmax=5, rin=1e6, rout=1e3, m=1)
     trigger = ["vin", "vout"], dict(vmin=0.5, vmax=0.5, inv=-1, **stages)
     hystcomp = ["vin", "vref", "vout"], dict(vio=0.5, vdown=0, vup=0, gain=10, inv=1, **stages)
     assert {name: (SUBCIRCUITS[name].pins, SUBCIRCUITS[name].defaults) for name in UPRIGHT} == {

@@ -1,0 +1,6 @@
+#include "mixer.hpp"
+#include "xspice/bank.hpp"
+
+void cm_mixer(ARGS) {
+    edgewise::xspice::bind<edgewise::Mixer>(mif_private, {.at = PARAM(at)});
+}

@@ -1,0 +1,158 @@
+"""Holds a trial to the three promises of docs/common-rules.md."""
+
+import itertools
+import re
+import subprocess
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from differential.trials import TWIN_EDGES, switched_twins
+from simulation.harness import ROUNDING_WARNING, run
+
+ALLOWED_RATIO = 1.5
+# An error within ngspice's own tolerances is none: reltol of the signal's swing, vntol, abstol.
+RELTOL, VNTOL, ABSTOL = 1e-3, 1e-6, 1e-12
+REFINEMENT = 16
+REFERENCE_OPTIONS = ["reltol=1e-5", "reltol=1e-4", ""]  # The first that ngspice finishes.
+TIMEOUT = 20
+
+# An error at a sharp corner depends on where the points happen to fall, so the same twin may be
+# several times better on one grid than on the next. Each further twin has a step and a reltol
+# that are smaller by this share, which moves its points and can only help it.
+MOST_TWINS = 12
+NUDGE = 0.007
+
+
+@dataclass
+class Verdict:
+    fault: str = ""
+    compared: bool = True  # False if stock parts gave no twin or no reference.
+    twins: int = 1  # That were run until one was no better than the promise allows.
+    warned: bool = False
+
+
+def finished(trial, part, *settings):
+    """The run's result, or None if it aborts or hangs."""
+    try:
+        result = run(trial.deck(part, *settings), timeout=TIMEOUT)
+    except subprocess.TimeoutExpired:
+        return None
+    return result if result.plots and result.scale[-1] > trial.stop * (1 - 1e-9) else None
+
+
+def coaxed(trial, part, refinement=1, options=""):
+    """Beside millifarads, stock parts finish sharp edges only with a larger abstol."""
+    attempts = (finished(trial, part, refinement, f"{options} {more}")
+                for more in ("", "abstol=1u", "abstol=1m"))
+    return next(filter(None, attempts), None)
+
+
+def other_signals(result):
+    names = [vector.name for vector in result.plots[-1].signals]
+    return [name for name in names if not re.search(r"ew|idle|twin|vlow|vhigh|^v\(d\)|#", name)]
+
+
+class Yardstick:
+    """Distances from the reference, between the curves as they are drawn.
+
+    The twins' edges are longer than ours, so the reference may shift by as much, and what happens
+    just round an edge or a crossing does not count.
+    """
+
+    def __init__(self, trial, reference):
+        self.slack = max(TWIN_EDGES) * trial.step
+        times = (reference.scale[1:] + reference.scale[:-1]) / 2
+        keep = times > trial.step / 10
+        for edge in [] if trial.edges is None else trial.edges:
+            for instant in (edge, edge - trial.lag):
+                keep &= np.abs(times - instant) > 10 * self.slack
+        self.reference = reference
+        self.times, self.weights = times[keep], np.diff(reference.scale)[keep]
+
+    def floor(self, name):
+        swing = np.ptp(self.reference.at(name, self.times))
+        return RELTOL * swing + (VNTOL if name[0] == "v" else ABSTOL)
+
+    def distances(self, result, name):
+        band = [self.reference.at(name, self.times + side * self.slack) for side in (-1, 0, 1)]
+        values = result.at(name, self.times)
+        return np.abs(values - np.clip(values, np.min(band, axis=0), np.max(band, axis=0)))
+
+    def errors(self, result, names):
+        """For each signal, the root mean square and the largest."""
+        rows = [self.distances(result, name) for name in names]
+        return np.array([[np.sqrt(np.average(row**2, weights=self.weights)), row.max()]
+                         for row in rows])
+
+
+def judge_accuracy(trial, ours):
+    settings = ((f"{trial.twins[0]}\n{trial.pacer}", REFINEMENT, each) for each in REFERENCE_OPTIONS)
+    reference = next(filter(None, (coaxed(trial, *each) for each in settings)), None)
+    if reference is None:
+        return Verdict(compared=False)
+    yardstick, names = Yardstick(trial, reference), other_signals(ours)
+    own = yardstick.errors(ours, names)
+    stock = np.array([[yardstick.floor(name)] * 2 for name in names])
+    count = 0
+    twins = (coaxed(trial, part, 1 + NUDGE * k, f"reltol={RELTOL / (1 + NUDGE * k)!r}")
+             for k, part in zip(range(MOST_TWINS), itertools.cycle(trial.twins)))
+    for twin in filter(None, twins):
+        count += 1
+        stock = np.maximum(stock, yardstick.errors(twin, names))
+        if (own <= ALLOWED_RATIO * stock).all():
+            return Verdict(twins=count)
+    if count == 0:
+        return Verdict(compared=False)
+    worst = (own / stock).max(axis=1).argmax()
+    return Verdict(f"{names[worst]} is {(own / stock).max():.3g} times as far off: by "
+                   f"{own[worst, 0]:.3g} rms and {own[worst, 1]:.3g} at most, against "
+                   f"{stock[worst, 0]:.3g} and {stock[worst, 1]:.3g}")
+
+
+def judge_idle(trial, ours):
+    for count, part in enumerate(trial.twins, 1):
+        twin = finished(trial, part)
+        if (twin and len(twin.scale) == len(ours.scale)
+                and np.allclose(ours.scale, twin.scale, rtol=1e-6, atol=0)):
+            return Verdict(twins=count)
+    return Verdict("it takes other steps than beside a stock device")
+
+
+def edge_fault(trial, ours, warned):
+    found = ours.edges("d", trial.middle)
+    if len(found) != len(trial.edges):
+        return f"{len(found)} edges, not {len(trial.edges)}"
+    error = np.abs(found - trial.edges).max()
+    allowed = trial.step if warned else max(1e-6 * trial.step, 1e-12)
+    return f"an edge is off by {error:.3g} s" if error > allowed else ""
+
+
+def with_edges_of(trial, ours):
+    """A watching part's twin is a source that switches when it did."""
+    if trial.role != "watching":
+        return trial
+    edges = ours.edges("ew_o") if ours else np.array([])
+    edges = edges[edges > trial.step / 10 + trial.length]
+    return replace(trial, edges=edges,
+                   twins=switched_twins("ew_o", -1, 1, edges, trial.length, trial.step))
+
+
+def judge(trial):
+    ours = finished(trial, trial.ours)
+    trial = with_edges_of(trial, ours)
+    if ours is None:
+        if any(finished(trial, part) for part in trial.twins):
+            return Verdict("stock parts finish, and ours do not")
+        return Verdict(compared=False)
+
+    warned = any(re.search(ROUNDING_WARNING, message) for message in ours.messages)
+    if len(ours.messages) > (warned and trial.role != "idle"):
+        return Verdict(ours.messages[-1])
+    if trial.role == "idle":
+        return judge_idle(trial, ours)
+    if trial.role == "driving" and (fault := edge_fault(trial, ours, warned)):
+        return Verdict(fault)
+    verdict = judge_accuracy(trial, ours)
+    verdict.warned = warned
+    return verdict

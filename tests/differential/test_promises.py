@@ -1,0 +1,24 @@
+"""Generated circuits with our parts, held against their stock twins. survey.py runs more."""
+
+import pytest
+
+from differential.oracle import judge
+from differential.trials import trial
+
+SEEDS = range(360)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_our_part_does_no_harm(seed):
+    case = trial(seed)
+    verdict = judge(case)
+    assert not verdict.fault, case.deck(case.ours)
+    if not verdict.compared:
+        pytest.skip("stock parts do not finish this circuit")
+
+
+def test_the_seeds_cover_each_family_with_both_methods_and_both_starts():
+    cases = [trial(seed) for seed in SEEDS]
+    stock = {(case.name, case.method, case.start) for case in cases if case.role != "feedback"}
+    assert len(stock) == 11 * 2 * 2
+    assert {case.role for case in cases} == {"idle", "driving", "watching", "feedback"}

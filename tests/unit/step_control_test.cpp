@@ -1,0 +1,178 @@
+#include "stepping/step_control.hpp"
+
+#include <gtest/gtest.h>
+
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "stepping/newton_watch.hpp"
+
+namespace edgewise {
+namespace {
+
+using Memory = StepControl::Memory;
+using Phase = StepControl::Phase;
+
+constexpr Run run{.print_step = 1,
+                  .max_step = 1,
+                  .stop_time = 100,
+                  .reltol = 1e-3,
+                  .vntol = 1e-6,
+                  .abstol = 1e-12};
+constexpr double jump = 0.45e-6;
+
+/// A simulator whose error control lets every step double.
+struct Host {
+    StepControl control;
+    double time = 0;
+    double step = 1;
+    double breakpoint = 100;
+
+    explicit Host(Memory memory = Memory::charges) : control(run, memory, 1e-10) { accept(); }
+
+    StepControl::Plan accept(const Wishes& wishes = {}, double bend = 0) {
+        time += step;
+        const StepControl::Plan plan =
+            control.plan({time, step, 2 * step, true, false, breakpoint, bend}, wishes);
+        step = std::min(plan.step == never ? 2 * step : plan.step, run.max_step);
+        return plan;
+    }
+
+    /// Up to the end of an ideal edge.
+    StepControl::Plan switch_over() {
+        accept({.due = time + step + jump, .corner = true, .edge = jump});
+        return accept({.corner = true, .edge = jump});
+    }
+};
+
+TEST(StepControl, SaysNothingWhileNoDeviceHasAWish) {
+    Host host;
+    for (const bool at_breakpoint : {false, true}) {
+        for (const double step : {1e-9, 1e-3, 1.0}) {
+            const StepControl::Plan plan =
+                host.control.plan({5, step, 2 * step, true, at_breakpoint, 100}, {.due = 50});
+            EXPECT_EQ(plan.step, never);
+            EXPECT_FALSE(plan.euler || plan.unchecked);
+        }
+    }
+    EXPECT_EQ(host.control.judge(1, never, {}).step, never);
+    EXPECT_EQ(host.control.recover(1e-9), never);
+    EXPECT_FALSE(host.control.has_steered());
+}
+
+TEST(StepControl, LandsOnAnEventAndThenResumesTheUsualStep) {
+    Host host;
+    EXPECT_DOUBLE_EQ(host.accept({.due = 2.25}).step, 0.25);
+    EXPECT_EQ(host.accept().step, 1);
+    EXPECT_EQ(host.accept().step, never);
+    EXPECT_EQ(host.control.phase(), Phase::free);
+}
+
+TEST(StepControl, AfterAJumpSettlesLeapsClimbsAndLetsGo) {
+    Host host;
+    const StepControl::Plan settling = host.switch_over();
+    EXPECT_TRUE(settling.euler && settling.unchecked && settling.step <= run.instant());
+    const StepControl::Plan leap = host.accept();
+    EXPECT_FALSE(leap.euler || leap.unchecked);
+    EXPECT_TRUE(leap.step > 0.05 && leap.step <= 0.125 && host.control.leaps(leap.step));
+    for (int rung = 0; rung < 3; ++rung) {
+        EXPECT_EQ(host.accept().step, never);
+        EXPECT_EQ(host.control.phase(), Phase::climbing);
+    }
+    host.accept();
+    EXPECT_EQ(host.control.phase(), Phase::free);
+}
+
+TEST(StepControl, ABentLeapIsCleansedAndThenShortened) {
+    Host host;
+    host.switch_over();
+    const double leap = host.accept().step;
+    const StepControl::Plan cleansing = host.control.judge(leap, never, {.current = 2});
+    EXPECT_TRUE(cleansing.euler && cleansing.step <= 1e-3);
+    host.step = cleansing.step;
+    EXPECT_EQ(host.accept().step, leap);
+    EXPECT_EQ(host.control.judge(leap, never, {.current = 2}).step, never);
+    host.step = host.control.judge(leap, never, {.voltage = 10}).step;
+    EXPECT_LT(host.step, leap / 10);
+    const double taken = host.step;
+    EXPECT_DOUBLE_EQ(host.accept({}, 2).step, 1.4 * taken);
+}
+
+TEST(StepControl, BesideALineStepsOnlyDoubleAndAllAreChecked) {
+    Host host(Memory::lines);
+    const StepControl::Plan first = host.switch_over();
+    EXPECT_TRUE(first.euler && !first.unchecked && first.step <= jump);
+    while (host.step < 1) {
+        const double before = host.step;
+        host.accept();
+        EXPECT_LE(host.step, 2 * before);
+    }
+}
+
+TEST(StepControl, WithoutMemoryAnEdgeCostsOnlyItsOwnStep) {
+    Host host(Memory::none);
+    EXPECT_EQ(host.switch_over().step, 1);
+}
+
+TEST(StepControl, NeverEndsAStepJustShortOfASourcesCorner) {
+    Host host;
+    host.breakpoint = 2.5;
+    EXPECT_GT(host.accept({.due = 2.5 - 1e-11}).step, 0.5);
+}
+
+TEST(StepControl, LengthensAStepThatIsTooShortToSolveAndKeepsTheErrorControlOn) {
+    Host host;
+    host.accept({.longest_step = jump});
+    while (host.step < 1e-4) {
+        host.step = host.control.recover(host.step);
+    }
+    EXPECT_EQ(host.control.run().shortest_step(), host.step);
+    const double edge = host.step;
+    const StepControl::Plan plan =
+        host.accept({.due = host.time + 2 * edge, .corner = true, .edge = edge});
+    EXPECT_TRUE(plan.step >= edge && !plan.unchecked);
+    while (host.time < 40) {
+        host.accept();
+    }
+    EXPECT_EQ(host.control.run().shortest_step(), run.finest_step());
+}
+
+TEST(StepControl, LeavesAFailureToNgspiceIfNoLongerStepHelps) {
+    Host host;
+    host.accept({.longest_step = jump});
+    int attempts = 0;
+    for (double step = jump; step != never; ++attempts) {
+        step = host.control.recover(step);
+    }
+    EXPECT_LT(attempts, 15);
+    EXPECT_EQ(host.control.recover(1e-9), never);
+    EXPECT_EQ(host.control.run().solvable_step, 0);
+}
+
+constexpr std::array<std::size_t, 1> first_is_a_voltage{0};
+
+TEST(BendGauge, SeesAMillivoltDecayOnAnyBias) {
+    for (const double bias : {0.0, 400.0}) {
+        const auto at = [&](double time) { return std::array{bias - 1e-3 * std::expm1(-time)}; };
+        BendGauge gauge(run, first_is_a_voltage, at(0));
+        gauge.accept(at(1e-5), 1e-5, false);
+        EXPECT_LT(gauge.excess(at(0.05), 0.05, 0).voltage, 1);
+        EXPECT_GT(gauge.excess(at(0.3), 0.3, 0).voltage, 1);
+    }
+}
+
+TEST(NewtonWatch, ExcusesCurrentsOnlyWhileTheVoltagesRest) {
+    NewtonWatch watch(first_is_a_voltage, 1e-6);
+    for (int iteration = 0; iteration < 10; ++iteration) {
+        watch.observe(std::array{400 - 0.026 * iteration, 1e-6 * (iteration % 2)});
+        EXPECT_FALSE(watch.noise());
+    }
+    for (int iteration = 0; iteration < 4; ++iteration) {
+        watch.observe(std::array{399.0, 1e-6 * (iteration % 2)});
+    }
+    EXPECT_DOUBLE_EQ(watch.noise().value_or(NewtonWatch::Noise{}).current, 2e-6);
+}
+
+}  // namespace
+}  // namespace edgewise
