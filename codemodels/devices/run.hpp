@@ -16,6 +16,8 @@ struct Run {
     /// The circuit has shown that it cannot be solved in shorter steps. This alone changes in a
     /// run.
     double solvable_step = 0;
+    /// An edge is at least this many shortest steps long.
+    double steps_in_an_edge = 1;
 
     // Shares of the largest step.
     /// ngspice gives up at 1e-11, and merges corners that are 1e-10 apart.
@@ -37,9 +39,9 @@ struct Run {
         return std::max(instant_share * max_step, 2 * finest_step());
     }
 
-    /// The nearest time tolerance that works. It holds two steps: across a threshold, and the edge.
+    /// The nearest time tolerance that works. Half is for the search, and half for the edge.
     [[nodiscard]] double usable(double tolerance) const {
-        return std::max(std::min(tolerance, coarsest_share * max_step), 2 * shortest_step());
+        return std::max(std::min(tolerance, coarsest_share * max_step), 2 * steps_in_an_edge * shortest_step());
     }
 
     /// The shortest step where the circuit sets no limit.

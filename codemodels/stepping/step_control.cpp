@@ -52,19 +52,21 @@ constexpr double lengthening = 4;
 
 /// An LTRA line weighs each past point by a second difference over its step, and drops all earlier
 /// ones if that rounds to zero. It does for steps near the square root of the rounding, 1.5e-8 of
-/// the time since. This share of the run leaves the difference two digits.
-constexpr double lossy_line_share = 2e-7;
+/// the time since. This share of the run leaves the difference one digit.
+constexpr double lossy_line_share = 5e-8;
 
 }  // namespace
 
 StepControl::StepControl(const Run& run, Memory memory, double breakpoint_margin)
     : run_(run), memory_(memory), breakpoint_margin_(breakpoint_margin) {
     run_.solvable_step = proven_step_ = least_solvable_step();
+    // A line replays an edge later, and ngspice then begins with a share of its length.
+    run_.steps_in_an_edge = has_lines() ? 1 / share_after_corner : 1;
 }
 
 double StepControl::least_solvable_step() const {
     return memory_ == Memory::lossy_lines
-               ? std::min(lossy_line_share * run_.stop_time, Run::coarsest_share * run_.max_step)
+               ? std::min(lossy_line_share * run_.stop_time, Run::coarsest_share * share_after_corner * run_.max_step)
                : 0;
 }
 
@@ -161,6 +163,10 @@ double StepControl::reach(const Accepted& point, const Wishes& wishes) {
     const double own = std::min(point.proposed, run_.max_step);
     if (memory_ == Memory::none) {
         return phase_ == Phase::free ? own : std::max(own, resume_step_);
+    }
+    // ngspice 46 goes on doubling past a digital part's corner, so our leap would span its edge.
+    if (point.at_event && !point.at_breakpoint && phase_ != Phase::free) {
+        return resume_step_ = share_after_corner * point.step;
     }
     if (point.bend > 1) {
         return std::min(own, growth_in_bends * point.step);

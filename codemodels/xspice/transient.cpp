@@ -23,8 +23,8 @@ constexpr int first_watched_iteration = 2;
 /// Solving the equations adds up about this many roundings of their largest term.
 constexpr double roundings_in_a_solution = 16;
 
-/// Seconds. Nobody misses an edge's femtoseconds.
-constexpr double tolerance_worth_a_warning = 1e-12;
+/// Seconds. Within this, the search and the edge each take about a picosecond.
+constexpr double tolerance_worth_a_warning = 2.1e-12;
 
 Run run_of(const CKTcircuit& ckt) {
     return {ckt.CKTstep,   ckt.CKTmaxStep, ckt.CKTfinalTime,
@@ -155,6 +155,7 @@ double Transient::begin_attempt() {
         other = recover();
     }
     step_ = ckt_.CKTdelta;
+    first_attempt_ = first_attempt_ == never ? step_ : first_attempt_;
     open_ = true;
     return other;
 }
@@ -267,6 +268,7 @@ void Transient::accept() {
     restore_tolerances();
     const bool ordinary = control_.phase() != StepControl::Phase::homing;
     accepted_ = accepted_point(step_);
+    accepted_.at_event = step_ == first_attempt_ && step_ < planned_ && ckt_.evt->counts.num_insts > 0;
     Wishes wishes;
     const Point now{ckt_.CKTtime, {}, control_.after_corner(), accepted_.at_breakpoint};
     for_each_bank(banks_, [&](Bank& bank) { bank.accept(ckt_, now, wishes); });
@@ -285,6 +287,8 @@ void Transient::accept() {
 
     const StepControl::Plan plan = control_.plan(accepted_, wishes);
     follow_shortest_step();
+    planned_ = std::min(plan.step == never ? ckt_.CKTdelta : plan.step, ckt_.CKTmaxStep);
+    first_attempt_ = never;
     if (plan.step == never) {
         return;
     }

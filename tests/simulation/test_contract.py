@@ -28,7 +28,7 @@ def library(tmp_path):
 
 def test_vector_ports_and_a_conductance_work_in_every_analysis(library):
     bias, small, again = simulate(
-        PARTS + "a1 [x %id(0 y) z] [a null %vd(b a) %i(c)] %gd(p q) m\na2 [w] [b] null m",
+        PARTS + "a1 [x %id(0 y) %v(z)] [a 0 %vd(b a) %i(c)] %gd(p q) m\na2 [w] [b] null m",
         "op", "ac lin 1 1k 1k", "op", library=library).plots
     total = 1 + 3 * (2 - 1) + 4 * 3e-3
     for plot in (bias, again):

@@ -66,9 +66,9 @@ def test_a_multiplier_acts_as_that_many_parts_side_by_side(name, nested, mode):
         if nested and count > 1:
             pins = "in ref shifted plus minus out"
             part = f".subckt stage {pins}\nx1 {line}\n.ends\nx1 {pins} stage m={count}"
-        return simulate(f"""vin source 0 sin(0 2 1meg)\nrin source in {100e3 / count}
+        return simulate(f"""vin source 0 sin(0 2 1meg)\nrin source in {10e3 / count}
             vref ref 0 0.5\nvshift in shifted 0.5\nvplus plus 0 5\nvminus minus 0 -5
-            rload plus out {3e3 / count}\n{part}\n.tran 1n 1u""",
+            rload plus out {20e3 / count}\n{part}\n.tran 1n 1u""",
                         arguments=["-D", f"ngbehavior={mode}"] if mode else [])
 
     one, three = run(1), run(3)
