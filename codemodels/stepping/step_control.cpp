@@ -110,6 +110,9 @@ double StepControl::clear_of_breakpoint(double step) const {
 }
 
 void StepControl::remember(const Accepted& point) {
+    if (point.at_breakpoint && leaps(point.step)) {
+        resume_step_ = point.step;  // Steps that only double would have got no further.
+    }
     last_ = point;
     const double own = std::min(point.proposed, run_.max_step);
     usual_step_ = phase_ == Phase::free ? own : std::max(usual_step_, own);
@@ -163,10 +166,6 @@ double StepControl::reach(const Accepted& point, const Wishes& wishes) {
     const double own = std::min(point.proposed, run_.max_step);
     if (memory_ == Memory::none) {
         return phase_ == Phase::free ? own : std::max(own, resume_step_);
-    }
-    // ngspice 46 goes on doubling past a digital part's corner, so our leap would span its edge.
-    if (point.at_event && !point.at_breakpoint && phase_ != Phase::free) {
-        return resume_step_ = share_after_corner * point.step;
     }
     if (point.bend > 1) {
         return std::min(own, growth_in_bends * point.step);

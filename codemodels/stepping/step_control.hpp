@@ -40,7 +40,6 @@ public:
         bool at_breakpoint = false;  ///< A source has a corner here,
         double next_breakpoint = 0;  ///< and the next one at this time, or else the run ends.
         double bend = 0;             ///< The voltages' excess, if `watches_bends`.
-        bool at_event = false;  ///< A digital part has cut the step short.
     };
 
     struct Plan {

@@ -155,7 +155,6 @@ double Transient::begin_attempt() {
         other = recover();
     }
     step_ = ckt_.CKTdelta;
-    first_attempt_ = first_attempt_ == never ? step_ : first_attempt_;
     open_ = true;
     return other;
 }
@@ -268,7 +267,6 @@ void Transient::accept() {
     restore_tolerances();
     const bool ordinary = control_.phase() != StepControl::Phase::homing;
     accepted_ = accepted_point(step_);
-    accepted_.at_event = step_ == first_attempt_ && step_ < planned_ && ckt_.evt->counts.num_insts > 0;
     Wishes wishes;
     const Point now{ckt_.CKTtime, {}, control_.after_corner(), accepted_.at_breakpoint};
     for_each_bank(banks_, [&](Bank& bank) { bank.accept(ckt_, now, wishes); });
@@ -287,8 +285,6 @@ void Transient::accept() {
 
     const StepControl::Plan plan = control_.plan(accepted_, wishes);
     follow_shortest_step();
-    planned_ = std::min(plan.step == never ? ckt_.CKTdelta : plan.step, ckt_.CKTmaxStep);
-    first_attempt_ = never;
     if (plan.step == never) {
         return;
     }

@@ -71,8 +71,6 @@ private:
     std::vector<double> accepted_solution_;
 
     // The attempt at the next.
-    double planned_ = 0;
-    double first_attempt_ = never;  ///< What ngspice made of the plan.
     double step_ = 0;
     double rounding_ = 0;  ///< Of its currents, if the step is short for our sake.
     bool open_ = false;    ///< Newton has not converged.
