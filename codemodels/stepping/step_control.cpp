@@ -164,13 +164,16 @@ StepControl::Plan StepControl::restart(const Accepted& point, const Wishes& wish
 /// The step that the circuit may take next, whatever the devices want.
 double StepControl::reach(const Accepted& point, const Wishes& wishes) {
     const double own = std::min(point.proposed, run_.max_step);
+    if (point.at_breakpoint) {
+        return is_short_for_us() ? std::min(memory_ == Memory::none ? never : own, resume_step_) : own;
+    }
     if (memory_ == Memory::none) {
         return phase_ == Phase::free ? own : std::max(own, resume_step_);
     }
     if (point.bend > 1) {
         return std::min(own, growth_in_bends * point.step);
     }
-    if (!point.unhindered || point.at_breakpoint || has_lines()) {
+    if (!point.unhindered || has_lines()) {
         return own;
     }
     // On the way from a source's corner to an edge of ours, the short steps may go too.
@@ -209,7 +212,6 @@ StepControl::Plan StepControl::plan(const Accepted& point, const Wishes& wishes)
         if (phase_ != Phase::homing && plan.step == own && !plan.euler) {
             return {};
         }
-        plan.step = point.at_breakpoint ? std::min(plan.step, resume_step_) : plan.step;
     }
     plan.step = clear_of_breakpoint(std::max(std::min(plan.step, wanted), run_.shortest_step()));
     return plan;

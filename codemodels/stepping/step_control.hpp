@@ -55,6 +55,7 @@ public:
 
     [[nodiscard]] const Run& run() const { return run_; }
     [[nodiscard]] Phase phase() const { return phase_; }
+    [[nodiscard]] bool is_short_for_us() const;
     [[nodiscard]] bool has_steered() const { return has_steered_; }
 
     /// Whether the step being tried began at a corner, ours or a source's.
@@ -84,7 +85,6 @@ private:
     [[nodiscard]] double margin() const;
     [[nodiscard]] bool has_lines() const { return memory_ >= Memory::lines; }
     [[nodiscard]] bool is_jump(double edge) const;
-    [[nodiscard]] bool is_short_for_us() const;
     [[nodiscard]] double least_solvable_step() const;
     void enter(Phase phase);
 

@@ -265,7 +265,7 @@ void Transient::warn_of_longer_edge(const Wishes& wishes) {
 void Transient::accept() {
     open_ = false;
     restore_tolerances();
-    const bool ordinary = control_.phase() != StepControl::Phase::homing;
+    const bool ordinary = !control_.is_short_for_us();
     accepted_ = accepted_point(step_);
     Wishes wishes;
     const Point now{ckt_.CKTtime, {}, control_.after_corner(), accepted_.at_breakpoint};
@@ -293,7 +293,7 @@ void Transient::accept() {
     if (plan.unchecked) {
         hide_history(0);
     }
-    if (accepted_.at_breakpoint && control_.phase() != StepControl::Phase::climbing) {
+    if (accepted_.at_breakpoint && (!ordinary || plan.euler)) {
         // The step before may have been one of our short ones, of which ngspice would take a share.
         ckt_.CKTsaveDelta = std::max(ckt_.CKTsaveDelta, plan.step / share_after_breakpoint);
     }
