@@ -5,6 +5,11 @@ namespace {
 
 constexpr int suspects_for_chatter = 16;
 
+/// An excursion below this share of the signal's size does not count.
+constexpr double faint_share = 1e-3;
+/// Of the output's swing: the size of an input that has hardly moved yet.
+constexpr double least_scale = 1e-3;
+
 }  // namespace
 
 bool ChatterGuard::switched(const Sample& now, bool bounced, const Settings& settings) {
@@ -20,12 +25,12 @@ bool ChatterGuard::switched(const Sample& now, bool bounced, const Settings& set
         const double scale =
             std::max({std::abs(now.inputs[0]), std::abs(now.inputs[1]), settings.swing});
         const bool instant = interval < std::min(16 * settings.tolerance, hold);
-        const bool faint = settings.undamped && interval < hold && excursion_ < 1e-3 * scale;
+        const bool faint = settings.undamped && interval < hold && excursion_ < faint_share * scale;
         if (bounced) {
             suspects_ += 6;  // Steps that do have a consistent level lie between such steps.
         } else if (instant || (faint && !driven_)) {
             ++suspects_;
-        } else if (interval >= hold || excursion_ >= 1e-3 * scale) {
+        } else if (interval >= hold || excursion_ >= faint_share * scale) {
             suspects_ = std::max(suspects_ - 2, 0);
         }
         clean_holds_ = 0;
@@ -34,6 +39,8 @@ bool ChatterGuard::switched(const Sample& now, bool bounced, const Settings& set
     hold_until_ = chatter ? now.time + hold : -never;
     last_switch_ = now.time;
     threshold_ = now.inputs[0] - now.inputs[1];
+    trifle_ = faint_share * std::max(excursion_, least_scale * settings.swing);
+    fresh_ = true;
     excursion_ = 0;
     insists_ = bounced_ = driven_ = false;
     return chatter;

@@ -22,6 +22,14 @@ public:
     /// Until when the device keeps its level.
     [[nodiscard]] double hold_until() const { return hold_until_; }
 
+    /// Whether the inputs are back across the threshold only by a trifle, while the switch's own
+    /// edge and those that it set off are still running. That is rounding, or a loop whose positive
+    /// feedback has yet to come round. If it lasts, the next ordinary step shows it.
+    [[nodiscard]] bool is_aftermath(const Sample& now) const {
+        return fresh_ && now.after_corner &&
+               std::abs(now.inputs[0] - now.inputs[1] - threshold_) < trifle_;
+    }
+
     /// Holds the level until `time`, or until the inputs confirm it.
     void insist_until(double time) {
         hold_until_ = time;
@@ -33,6 +41,7 @@ public:
     void observe(const Sample& now, bool contradicted, bool confirmed) {
         hold_until_ = insists_ && confirmed ? -never : hold_until_;
         excursion_ = std::max(excursion_, std::abs(now.inputs[0] - now.inputs[1] - threshold_));
+        fresh_ = fresh_ && now.after_corner;
         bounced_ = bounced_ || contradicted;
         driven_ = driven_ || now.at_breakpoint;
     }
@@ -46,6 +55,8 @@ private:
     double hold_until_ = -never;
     double threshold_ = 0;  ///< The difference of the inputs at the last switch,
     double excursion_ = 0;  ///< and how far from there it has been since.
+    double trifle_ = 0;
+    bool fresh_ = false;  ///< Every step since the last switch has begun at a corner.
     int suspects_ = 0;
     int clean_holds_ = 0;
     bool insists_ = false;

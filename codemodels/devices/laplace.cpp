@@ -305,7 +305,8 @@ Wishes Laplace::accept(State& state, Scratch& scratch, const Point& point) const
     if (stepped_) {
         const double remaining = next_sample(state) - now.time;
         if (remaining <= edge_length_ + slack_) {
-            wishes.turn_corner(edge_length_);
+            wishes.edge = edge_length_;
+            wishes.corner = remaining >= edge_length_ - slack_ || remaining <= slack_;
         }
         if (remaining <= slack_) {
             advance(state, scratch, now);

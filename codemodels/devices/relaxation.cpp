@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace edgewise {
 namespace {
@@ -106,6 +107,7 @@ void Relaxation::probe(Seat& seat, const Vote& vote) {
         // Where the feedback holds the output high, that is the better operating point.
         seat.balance = Balance::fed_back;
         seat.level = vote.from_present == Level::high ? Level::high : Level::equal;
+        seat.leads = seat.level == Level::equal && !std::exchange(has_leader_, true);
     }
     any_raised_ = any_raised_ || seat.balance == Balance::raised;
 }
@@ -125,7 +127,7 @@ bool Relaxation::finish_iteration() {
     const bool pending = wants_probe_;
     if (wants_probe_ && quiet_ && !changed_) {
         probe_age_ = last_release_ = 0;
-        concluding_ = any_raised_ = false;
+        concluding_ = any_raised_ = has_leader_ = false;
     }
     if (changed_) {
         const auto repeats = std::ranges::count(seen_, fingerprint_);

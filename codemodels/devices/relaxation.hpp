@@ -29,6 +29,7 @@ public:
         Level level = Level::low;
         bool held = false;  ///< It has no consistent level.
         Balance balance = Balance::untried;
+        bool leads = false;  ///< The first of those that are fed back.
         Level before_probe = Level::low;
         int waited = 0;
         Pair inputs{};
@@ -78,6 +79,7 @@ private:
     int last_release_ = 0;      ///< The age at which a seat last proved to be driven.
     bool any_raised_ = false;
     bool concluding_ = false;
+    bool has_leader_ = false;
 };
 
 }  // namespace edgewise

@@ -41,7 +41,8 @@ struct Run {
 
     /// The nearest time tolerance that works. Half is for the search, and half for the edge.
     [[nodiscard]] double usable(double tolerance) const {
-        return std::max(std::min(tolerance, coarsest_share * max_step), 2 * steps_in_an_edge * shortest_step());
+        return std::max(std::min(tolerance, coarsest_share * max_step),
+                        2 * steps_in_an_edge * shortest_step());
     }
 
     /// The shortest step where the circuit sets no limit.

@@ -129,7 +129,8 @@ Wishes Switch::restart(State& state, Scratch& scratch, const Start& start) const
 }
 
 /// The first point is in. A comparator that its own output keeps balanced is thrown to one side, as
-/// noise would throw a real one, and stays there until the loop has had time to answer.
+/// noise would throw a real one, and stays there until the loop has had time to answer. Only
+/// one goes high, since a symmetric ring would otherwise swing in unison.
 void Switch::finish_opening(State& state, Scratch& scratch, const Sample& now) const {
     if (std::exchange(state.opening, Opening::none) == Opening::level) {
         state.level = scratch.seat.level;
@@ -138,7 +139,7 @@ void Switch::finish_opening(State& state, Scratch& scratch, const Sample& now) c
     state.fed_back = (state.fed_back || scratch.seat.balance == Relaxation::Balance::fed_back) &&
                      state.level == Level::equal && decide(state.level, now.inputs) == Level::equal;
     if (state.fed_back) {
-        state.level = scratch.seat.level = Level::high;
+        state.level = scratch.seat.level = scratch.seat.leads ? Level::high : Level::low;
         state.edges.schedule({now.time + settings_.delay, output(state.level)});
         state.guard.insist_until(now.time + max_step_);
     } else if (settings_.ramped) {
@@ -255,7 +256,9 @@ Wishes Switch::accept(State& state, Scratch& scratch, const Point& point) const 
     }
     Wishes wishes;
     const double last_step = now.time - state.trace.time();
-    const Level wanted = follow(state, now.inputs);
+    const bool aftermath =
+        last_step <= tolerance_ && state.level != Level::equal && state.guard.is_aftermath(now);
+    const Level wanted = aftermath ? state.level : follow(state, now.inputs);
     const bool held = is_held(state, now.time);
     state.guard.observe(now, held && wanted != state.level,
                         held && decide(state.level, now.inputs) == state.level);

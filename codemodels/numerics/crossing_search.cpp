@@ -1,6 +1,7 @@
 #include "numerics/crossing_search.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace edgewise {
 namespace {
@@ -13,12 +14,14 @@ constexpr double aim_short_by = 0.2;
 
 constexpr int attempts_before_bisecting = 6;
 constexpr int misses_before_doubt = 4;
+/// Every other step bisects, which reaches the finest tolerance in fewer than this many.
+constexpr int crossing_steps_before_widening = 64;
 
 }  // namespace
 
 double CrossingSearch::overshot(const Trace& trace, const Boundary& boundary, const Sample& trial,
                                 double tolerance) {
-    if (trial.time - trace.time() <= widest_bracket * tolerance) {
+    if (trial.time - trace.time() <= widest_bracket * widened(tolerance)) {
         return never;
     }
     beyond_ = trial;
@@ -55,9 +58,13 @@ double CrossingSearch::advance(const Trace& trace, double tolerance) {
     return ++misses_ >= misses_before_doubt ? span : aim(trace, tolerance);
 }
 
+double CrossingSearch::widened(double tolerance) const {
+    return std::ldexp(tolerance, std::max(crossing_steps_ - crossing_steps_before_widening, 0));
+}
+
 void CrossingSearch::reset() {
     beyond_.reset();
-    attempts_ = 0;
+    attempts_ = crossing_steps_ = 0;
 }
 
 double CrossingSearch::aim(const Trace& trace, double tolerance) {
@@ -68,7 +75,8 @@ double CrossingSearch::aim(const Trace& trace, double tolerance) {
     const Trace::Crossing crossing = trace.crossing(boundary_, *beyond_);
     const double remaining = crossing.time - trace.time();
     if (remaining <= near_enough * tolerance) {
-        return crossing_step * tolerance;
+        ++crossing_steps_;
+        return crossing_step * widened(tolerance);
     }
     return remaining - std::clamp(crossing.uncertainty, aim_short_by * tolerance, remaining / 2);
 }

@@ -11,7 +11,8 @@ namespace edgewise {
 ///
 /// A trial step that ends past the boundary is rejected and remembered. Inverse interpolation
 /// through it and the trace then aims just short of the crossing, and one short step crosses it.
-/// If that stalls, as on an input that jumps, every other step bisects.
+/// If that stalls, as on an input that jumps, every other step bisects. An input that rounding
+/// pins to the threshold in such short steps gets longer ones in the end.
 ///
 /// A pulse inside one step is found if the trace shows its peak. One that leaves no mark on the
 /// samples around it, such as a spike from a B source, is not.
@@ -34,6 +35,8 @@ public:
 private:
     [[nodiscard]] double aim(const Trace& trace, double tolerance);
 
+    [[nodiscard]] double widened(double tolerance) const;
+
     /// Points that earn one probe of a peak, so that noise on a resting input cannot stall the run.
     static constexpr int probe_cost = 4;
     static constexpr int most_credit = 4 * probe_cost;
@@ -41,7 +44,8 @@ private:
     std::optional<Sample> beyond_;
     Boundary boundary_;
     int attempts_ = 0;
-    int misses_ = 0;  ///< Accepted points since `beyond_` was seen.
+    int crossing_steps_ = 0;  ///< That were meant to cross.
+    int misses_ = 0;          ///< Accepted points since `beyond_` was seen.
     int probe_credit_ = most_credit;
 };
 

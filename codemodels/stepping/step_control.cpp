@@ -66,7 +66,8 @@ StepControl::StepControl(const Run& run, Memory memory, double breakpoint_margin
 
 double StepControl::least_solvable_step() const {
     return memory_ == Memory::lossy_lines
-               ? std::min(lossy_line_share * run_.stop_time, Run::coarsest_share * share_after_corner * run_.max_step)
+               ? std::min(lossy_line_share * run_.stop_time,
+                          Run::coarsest_share * share_after_corner * run_.max_step)
                : 0;
 }
 
@@ -157,7 +158,8 @@ StepControl::Plan StepControl::restart(const Accepted& point, const Wishes& wish
     }
     // Having landed on a source's corner too, resume_step_ has had its share taken.
     const double before = point.at_breakpoint ? resume_step_ / share_after_corner : resume_step_;
-    resume_step_ = share_after_corner * std::min(before, stretch);
+    // Corners in a row must not make the steps ever shorter.
+    resume_step_ = share_after_corner * std::min(edge_ == never ? before : edge_, stretch);
     return {resume_step_, true};
 }
 
@@ -165,7 +167,8 @@ StepControl::Plan StepControl::restart(const Accepted& point, const Wishes& wish
 double StepControl::reach(const Accepted& point, const Wishes& wishes) {
     const double own = std::min(point.proposed, run_.max_step);
     if (point.at_breakpoint) {
-        return is_short_for_us() ? std::min(memory_ == Memory::none ? never : own, resume_step_) : own;
+        return is_short_for_us() ? std::min(memory_ == Memory::none ? never : own, resume_step_)
+                                 : own;
     }
     if (memory_ == Memory::none) {
         return phase_ == Phase::free ? own : std::max(own, resume_step_);

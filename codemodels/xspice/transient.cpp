@@ -17,6 +17,9 @@ constexpr double same_time_roundings = 200;
 /// In largest steps. A point that seems to lie so far back has no weight in any error estimate.
 constexpr double long_ago = 1e6;
 
+/// Pivots serve for steps within this factor: the inverse of ngspice's own threshold for them.
+constexpr double pivots_reach = 1e3;
+
 /// Nearly every point has converged by this iteration, so only later ones are watched.
 constexpr int first_watched_iteration = 2;
 
@@ -156,7 +159,20 @@ double Transient::begin_attempt() {
     }
     step_ = ckt_.CKTdelta;
     open_ = true;
+    check_pivots();
     return other;
+}
+
+/// ngspice keeps the first step's order of elimination. In a far shorter step that may take a
+/// node's voltage from an inductor's equation, as the difference of two vast numbers.
+void Transient::check_pivots() {
+    const double change = step_ / pivoted_step_;
+    if (accepted_.time == 0) {
+        pivoted_step_ = step_;
+    } else if (control_.has_steered() && std::max(change, 1 / change) > pivots_reach) {
+        pivoted_step_ = step_;
+        ckt_.CKTniState |= NISHOULDREORDER;
+    }
 }
 
 bool Transient::load(int iteration_index) {

@@ -45,6 +45,7 @@ private:
     [[nodiscard]] double review(bool tentative);
     [[nodiscard]] double review_first_step(Iteration& iteration);
     [[nodiscard]] double current_rounding() const;
+    void check_pivots();
     void excuse_rounding();
     void restore_tolerances();
     void follow_shortest_step();
@@ -64,6 +65,7 @@ private:
     bool remembers_ = false;  ///< The rest of the circuit does.
     bool started_ = false;
     double prepared_step_ = 0;  ///< The shortest step, as the devices know it.
+    double pivoted_step_ = 0;   ///< For which the matrix was last ordered.
     bool warned_ = false;
 
     // The last accepted point.

@@ -40,7 +40,8 @@ class Dice:
 
 def lossless_line(dice):
     delay = dice.log(2e-9, 50e-9)
-    load = dice.one_of("", f"cl o 0 {dice.log(1e-12, 20e-12)}")
+    load = dice.one_of("", f"cl o 0 {dice.log(1e-12, 20e-12)}",
+                       f"lt a 0 {delay * 50:.3g}\nct a 0 {delay / 50:.3g}")
     return Circuit(f"rs d a {dice.log(20, 100)}\nt1 a 0 o 0 z0=50 td={delay}\n"
                    f"rl o 0 {dice.log(30, 1e3)}\n{load}",
                    delay * dice.between(6, 14), delay * dice.log(0.05, 0.3), high=3.3, cycles=1.6)
@@ -62,7 +63,7 @@ def tank(dice):
                    f"rp t d {quality * impedance:.4g}\n"
                    f"ik 0 t pwl(0 {1 / impedance:.4g} {0.1 / frequency:.4g} 0)",
                    dice.between(0.8, 3) / frequency, dice.log(0.01, 0.05) / frequency,
-                   cycles=8, watched=("t", dice.between(-0.1, 0.1)))
+                   cycles=8, watched=("t", dice.one_of(0, 0.05)))
 
 
 def crystal(dice):

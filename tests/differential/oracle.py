@@ -110,11 +110,17 @@ def judge_accuracy(trial, ours):
                    f"{stock[worst, 0]:.3g} and {stock[worst, 1]:.3g}")
 
 
-def judge_idle(trial, ours):
+def judge_idle(trial):
+    """Where stock parts abort, so may the run beside ours, but at the same point."""
+    ours = run(trial.deck(trial.ours), timeout=TIMEOUT)
     for count, part in enumerate(trial.twins, 1):
-        twin = finished(trial, part)
-        if (twin and len(twin.scale) == len(ours.scale)
-                and np.allclose(ours.scale, twin.scale, rtol=1e-6, atol=0)):
+        twin = run(trial.deck(part), timeout=TIMEOUT)
+        if not ours.plots or not twin.plots:
+            same = re.findall("too small.*", ours.log) == re.findall("too small.*", twin.log)
+        else:
+            same = (len(twin.scale) == len(ours.scale)
+                    and np.allclose(ours.scale, twin.scale, rtol=1e-6, atol=0))
+        if same and not ours.messages:
             return Verdict(twins=count)
     return Verdict("it takes other steps than beside a stock device")
 
@@ -139,6 +145,8 @@ def with_edges_of(trial, ours):
 
 
 def judge(trial):
+    if trial.role == "idle":
+        return judge_idle(trial)
     ours = finished(trial, trial.ours)
     trial = with_edges_of(trial, ours)
     if ours is None:
@@ -147,10 +155,8 @@ def judge(trial):
         return Verdict(compared=False)
 
     warned = any(re.search(ROUNDING_WARNING, message) for message in ours.messages)
-    if len(ours.messages) > (warned and trial.role != "idle"):
+    if len(ours.messages) > warned:
         return Verdict(ours.messages[-1])
-    if trial.role == "idle":
-        return judge_idle(trial, ours)
     if trial.role == "driving" and (fault := edge_fault(trial, ours, warned)):
         return Verdict(fault)
     verdict = judge_accuracy(trial, ours)

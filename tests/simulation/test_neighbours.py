@@ -90,6 +90,29 @@ def test_a_watched_tank_keeps_its_energy():
     assert np.hypot(result["t"], result["i(l1)"] * np.sqrt(25.33e3))[-1] > 0.9997
 
 
+@pytest.mark.parametrize("card", ["comparator", "comparator(ttol=1p t_rise=1n t_fall=1n)",
+                                  "hyst_comparator(h=1u g_low=-1)"])
+@pytest.mark.parametrize("method", ["trap", "gear"])
+def test_a_zero_cross_detector_on_a_tank_with_a_standing_current_sees_each_crossing_once(card,
+                                                                                         method):
+    result = simulate(f"vg g 0 pwl(0 0 1u 0 1.01u 12)\nr1 g t 10k\nl1 t 0 1m\nc1 t 0 10n\n"
+                      f"a1 t 0 out c\n.model c {card}\n.options method={method}\n.tran 100n 195u")
+    edges = result.edges()
+    half_period = np.pi / np.sqrt(1e11 - 5e3**2)
+    assert_edges(edges[edges > 2e-6], 1.005e-6 + half_period * np.arange(1, 20), 0.1e-6)
+    assert len(result.scale) < 2500
+
+
+@pytest.mark.parametrize("part", [
+    "a1 in 0 g m\n.model m comparator(out_low=0 out_high=12)",
+    'a1 in g m\n.model m laplace(den=[1 1u] interp="stepped" dt=5u)'])
+@pytest.mark.parametrize("step", ["100n", "200n"])
+def test_ideal_edges_into_a_tank_with_a_line_set_off_no_storm_of_points(part, step):
+    result = simulate(f"v1 in 0 sin(-0.4 1 100k)\n{part}\nrs g a 10k\nl1 a 0 100u\nc1 a 0 2.8n\n"
+                      f"t1 a 0 o 0 z0=5k td=1.3u\nrl o 0 50k\n.tran {step} 200u")
+    assert len(result.scale) < 5000
+
+
 def test_a_watched_oscillator_grows_as_its_envelope_equation_says():
     result = simulate("a1 t 0 o m\n.model m comparator\nl1 t 0 25.33u\nc1 t 0 1n ic=.1\n"
                       "rp t 0 1.6meg\nbg 0 t i=1.25u*tanh(v(t))\n.tran 50n 2m uic")

@@ -68,6 +68,24 @@ def test_a_relay_round_three_lags_finds_their_limit_cycle(start):
     assert period == pytest.approx(2 * np.pi / np.sqrt(3), rel=0.02) and abs(response[-1]) < 1e-4
 
 
+@both_starts
+def test_an_astable_of_two_inverters_waits_for_its_positive_feedback(start):
+    result = simulate(".model c comparator\na1 0 i o c\na2 0 o out c\nc1 out x 1n\nr1 o x 10k\n"
+                      f"r2 x i 100k\n.tran 100n 200u {start}")
+    assert len(periods(result)) > 6
+    assert periods(result)[1:] == pytest.approx(20e-6 * np.log(3), rel=2e-5)
+
+
+@both_starts
+def test_a_symmetric_ring_does_not_swing_in_unison(start):
+    stages = "".join(f"a{k} 0 c{(k + 2) % 3} o{k} c\nr{k} o{k} c{k} 1k\nc{k} c{k} 0 3n\n"
+                     for k in range(3))
+    result = simulate(f".model c comparator\n{stages}.tran 20n 100u {start}")
+    golden_ratio = (1 + np.sqrt(5)) / 2
+    assert np.diff(result.edges("o0")[::2])[-1] == pytest.approx(18e-6 * np.log(golden_ratio),
+                                                                 rel=1e-4)
+
+
 TRIGGER = "a1 p in o m\n.model m comparator\nr1 o p 10k\nr2 p 0 10k\n"
 
 
