@@ -143,7 +143,8 @@ def test_skip_unknown_lists_them_and_converts_the_rest(convert):
 
 
 def test_skipping_everything_is_an_error(refusal):
-    assert "no _c_cmp or _c_fs record" in refusal("_RLC;r;2;2;a,b,\n1,\n", "--skip-unknown")
+    message = refusal("_RLC;r;2;2;a,b,\n1,\n", "--skip-unknown")
+    assert "no _c_cmp, _c_fs, _c_fslim or _c_lim record" in message
 
 
 @pytest.mark.parametrize("text, line, reason", [

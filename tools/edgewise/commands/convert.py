@@ -1,7 +1,8 @@
 """Translate EMTP records and other simulators' LAPLACE sources into ngspice lines.
 
 The kind of input is detected. In a PSpice, LTspice or HSPICE netlist the LAPLACE sources are
-rewritten and the rest is kept. EMTP's _c_cmp and _c_fs records become a file to .include.
+rewritten and the rest is kept. EMTP's _c_cmp, _c_fs, _c_fslim and _c_lim records become a file
+to .include.
 
 Exit 0: converted. Exit 2: the input cannot be converted, and nothing was written.
 """

@@ -1,1 +1,1 @@
-"""The `_c_cmp` and `_c_fs` records of EMTP netlists."""
+"""The `_c_cmp`, `_c_fs`, `_c_fslim` and `_c_lim` records of EMTP netlists."""

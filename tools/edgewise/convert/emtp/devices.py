@@ -1,4 +1,4 @@
-"""The model parameters that make a comparator or an f(s) behave as its record says."""
+"""The model parameters that make a comparator, an f(s) or a limiter behave as its record says."""
 
 import re
 from collections import Counter
@@ -29,10 +29,12 @@ class Device:
     pins: int
     fields: tuple[str, ...]
     settings: Callable[[Layout, Values, Workspace], dict[str, str]]
+    #: How many of the pins, at the end, are limit pins. Only their unconnected use is known.
+    limit_pins: int = 0
 
 
 def _comparator(layout: Layout, values: Values, workspace: Workspace) -> dict[str, str]:
-    settings = {"interp": f'"{layout.interpolation or "stepped"}"'}
+    settings = {"interp": _interpolation(layout, "stepped")}
     function, _ = _sections(layout, values, lists=0)
     # "0" inherits from the input, while "0.0" is the value zero.
     if values.defined_text(layout.fields["history"].text) not in ("", "0"):
@@ -70,11 +72,32 @@ def _transfer_function(layout: Layout, values: Values, workspace: Workspace) -> 
         check_excess(_degree([c if c.is_Rational else ZERO for c in num]), order)
     history = _history(layout, function, max(order, 1), values, workspace)
     settings["method"] = '"trapezoidal"'
-    settings["interp"] = f'"{layout.interpolation or "ramped"}"'
+    settings["interp"] = _interpolation(layout, "ramped")
     settings["history"] = printing.value(history[0])
     if _degree(history) > 0:
         settings["history_derivs"] = cards.vector(history[1:_degree(history) + 1])
     return settings
+
+
+def _limited_function(layout: Layout, values: Values, workspace: Workspace) -> dict[str, str]:
+    # EMTP's limits stop the state, as the model's do without `windup`.
+    return _transfer_function(layout, values, workspace) | _limits(layout, values, workspace)
+
+
+def _limiter(layout: Layout, values: Values, workspace: Workspace) -> dict[str, str]:
+    third = layout.fields["1"]
+    if values.known_number(third) != 1:
+        raise Refusal(
+            f"the third field is {quoted(values.defined_text(third.text))}, "
+            "but only the meaning of 1 is known", third.number,
+        )
+    for section in layout.sections:
+        if section.text:
+            raise Refusal(
+                f"expected nothing after the data line, not {quoted(section.text)}", section.number
+            )
+    settings = {"den": "[1]", "interp": _interpolation(layout, "ramped")}
+    return settings | _limits(layout, values, workspace)
 
 
 DEVICES = {
@@ -82,7 +105,32 @@ DEVICES = {
     "_c_fs": Device(
         "laplace", 2, ("history", "kind", "numcount", "dencount", "gain"), _transfer_function
     ),
+    "_c_fslim": Device(
+        "laplace", 4, ("history", "high", "low", "kind", "numcount", "dencount", "gain"),
+        _limited_function, limit_pins=2,
+    ),
+    "_c_lim": Device("laplace", 2, ("high", "low", "1"), _limiter),
 }
+
+
+def _interpolation(layout: Layout, default: str) -> str:
+    return f'"{layout.interpolation or default}"'
+
+
+def _limits(layout: Layout, values: Values, workspace: Workspace) -> dict[str, str]:
+    low, high = layout.fields["low"], layout.fields["high"]
+    settings = {
+        "out_min": printing.value(values.constant(low, workspace)),
+        "out_max": printing.value(values.constant(high, workspace)),
+    }
+    least, most = values.known_number(low), values.known_number(high)
+    # If the deck sets a limit, only the model can tell.
+    if least is not None and most is not None and most < least:
+        raise Refusal(
+            f"the high limit {printing.value(most)} is below the low limit {printing.value(least)}",
+            high.number,
+        )
+    return settings
 
 
 def _degree(coefficients: list[Expr]) -> int:

@@ -12,7 +12,7 @@ _MODES = {"s0": "ramped", "s1": "stepped"}
 
 @dataclass(frozen=True)
 class Layout:
-    #: The output first. An unconnected pin is None.
+    #: The output first. An unconnected pin is None. Limit pins are left out.
     pins: list[str | None]
     fields: dict[str, Line]
     #: None in old records.
@@ -22,16 +22,19 @@ class Layout:
     sections: list[Line]
 
 
-def read(record: Record, pins: int, names: tuple[str, ...], values: Values) -> Layout:
+def read(
+    record: Record, pins: int, limit_pins: int, names: tuple[str, ...], values: Values
+) -> Layout:
     """`names` are the fields that come before step/ramp and scope."""
-    signals = _pins(record.header.text, pins)
+    signals = _pins(record.header.text, pins, limit_pins)
     if not record.body:
         raise Refusal("the record has no data line")
     data = record.body[0]
     with at_line(data.number):
         texts = [text.strip() for text in data.text.split(",")]
         fields = {name: Line(data.number, text) for name, text in zip(names, texts)}
-        missing = [name for name in names[1:] if name not in fields or not fields[name].text]
+        required = [name for name in names if name != "history"]
+        missing = [name for name in required if name not in fields or not fields[name].text]
         if missing:
             raise Refusal(f"the data line lacks {missing[0]}; it holds {','.join(names)}")
         flags = [values.defined_text(text).strip("'\"").lower() for text in texts[len(names):]]
@@ -42,7 +45,7 @@ def read(record: Record, pins: int, names: tuple[str, ...], values: Values) -> L
     return Layout(signals, fields, interpolation, bool(flags), _sections(record.body[1:]))
 
 
-def _pins(header: str, count: int) -> list[str | None]:
+def _pins(header: str, count: int, limit_pins: int) -> list[str | None]:
     parts = [part.strip() for part in header.removesuffix(";").split(";")]
     if len(parts) != 5 or not parts[1]:
         raise Refusal(f"expected {parts[0]};name;{count};{count};signals, not {quoted(header)}")
@@ -51,7 +54,15 @@ def _pins(header: str, count: int) -> list[str | None]:
     signals = [signal.strip() for signal in parts[4].split(",")]
     if len(signals) < count or any(signals[count:]):
         raise Refusal(f"expected {count} signals, not {quoted(parts[4])}")
-    return [None if signal in ("", "0") else signal for signal in signals[:count]]
+    pins = [None if signal in ("", "0") else signal for signal in signals[:count]]
+    used = count - limit_pins
+    for number, pin in enumerate(pins[used:], start=used + 1):
+        if pin:
+            raise Refusal(
+                f"the limit pin {number} is connected to {quoted(pin)}, "
+                "but only the meaning of 0 or an empty pin is known"
+            )
+    return pins[:used]
 
 
 def _sections(lines: list[Line]) -> list[Line]:

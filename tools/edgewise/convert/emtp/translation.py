@@ -13,6 +13,7 @@ from edgewise.convert.report import Refusal, Report, quoted
 _TITLE = "* EMTP records, converted by edgewise convert"
 # High enough to load no source, and above the least pivot that ngspice accepts.
 _PULL_DOWN = "1e12"
+_KNOWN = " or ".join(", ".join(DEVICES).rsplit(", ", 1))
 
 
 def translate(
@@ -37,9 +38,9 @@ def translate(
                 report.note(line, f"skipped {subject}")
                 circuit.lines.append(cards.comment(f"skipped {subject}"))
             else:
-                report.error(line, f"{subject} is not _c_cmp or _c_fs; --skip-unknown omits it")
+                report.error(line, f"{subject} is not {_KNOWN}; --skip-unknown omits it")
     if not count:
-        report.error(0, "there is no _c_cmp or _c_fs record")
+        report.error(0, f"there is no {_KNOWN} record")
     lines = [_TITLE, *values.definitions(), *circuit.lines, *circuit.closing_lines()]
     for kind, names in (("parameter", spelling), ("signal", circuit.signals)):
         for old, new in names.spelt.items():
@@ -63,7 +64,7 @@ class _Circuit:
 
     def add(self, record: records.Record) -> None:
         device = DEVICES[record.part]
-        fields = layout.read(record, device.pins, device.fields, self._values)
+        fields = layout.read(record, device.pins, device.limit_pins, device.fields, self._values)
         name = self._instances.new("a_" + self._devices.of(record.name))[2:]
         workspace = self._values.workspace(f"a_{name}")
         settings = device.settings(fields, self._values, workspace)

@@ -1,12 +1,13 @@
 """The values in EMTP records: numbers, `#name#` references, and the definitions behind those."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import TypeVar
 
 from sympy import Expr
 
+from edgewise.convert import limits
 from edgewise.convert.algebra import functions, numerals, printing
 from edgewise.convert.algebra.evaluation import Algebra, Evaluator
 from edgewise.convert.algebra.series import Taylor
@@ -39,6 +40,7 @@ class Values:
         self._unused = {name.lower() for name in supplied}
         #: Each name that has been referred to, with the first line that does.
         self._wanted: dict[str, int] = {}
+        self._known: dict[str, Expr | None] = {}
 
     def workspace(self, stem: str) -> Workspace:
         return Workspace(partial(self._spelling.new, f"{stem}_c"))
@@ -54,18 +56,24 @@ class Values:
 
     def evaluate(self, line: Line, algebra: Algebra[Value], variable: str = "") -> Value:
         """A value in a record, where only `#name#` refers to a definition."""
+        names: list[str] = []
+
+        def parameter(name: str) -> Expr:
+            names.append(name)
+            return symbol(self._spelling.of(name))
+
         with at_line(line.number):
-            if line.text.count("#") % 2:
-                raise Refusal(f"a # in {quoted(line.text)} is not closed")
-            tree = parse(re.sub("#([^#]*)#", _as_references, line.text))
-            names: list[str] = []
-            value = _EmtpEvaluator(algebra, variable, self._spelling, names).evaluate(tree)
+            value = _EmtpEvaluator(algebra, variable, parameter).read(line.text)
         for name in names:
             self._wanted.setdefault(name, line.number)
         return value
 
     def constant(self, line: Line, workspace: Workspace) -> Expr:
         return self.evaluate(line, Taylor(workspace, 1))[0]
+
+    def known_number(self, line: Line) -> Expr | None:
+        """The value with the definitions put in. None if it needs the deck, or is faulty."""
+        return self._number(line.text, 0)
 
     def definitions(self) -> list[str]:
         """The `.param` lines of all that was referred to, each after those that it uses."""
@@ -91,6 +99,22 @@ class Values:
         for name in sorted(self._unused):
             self._report.note(0, f"--param {name}: no record uses #{name}#")
         return lines
+
+    def _number(self, text: str, depth: int) -> Expr | None:
+        def defined(name: str) -> Expr:
+            if name not in self._known and depth < limits.REFERENCE_DEPTH:
+                self._known[name] = None  # Ends a loop of definitions.
+                if definition := self._definition(name):
+                    self._known[name] = self._number(marked(definition.text), depth + 1)
+            number = self._known.get(name)
+            if number is None:
+                raise Refusal(f"#{name}# has no value")
+            return number
+
+        try:
+            return _EmtpEvaluator(Taylor(self.workspace(""), 1), "", defined).read(text)[0]
+        except Refusal:
+            return None
 
     def _define(self, name: str, line: int) -> tuple[list[str], dict[str, int]]:
         spelt = self._spelling.of(name)
@@ -142,12 +166,16 @@ def _as_references(marks: re.Match[str]) -> str:
 
 class _EmtpEvaluator(Evaluator[Value]):
     def __init__(
-        self, algebra: Algebra[Value], variable: str, spelling: Spelling, used: list[str]
+        self, algebra: Algebra[Value], variable: str, reference: Callable[[str], Expr]
     ) -> None:
         super().__init__(algebra)
         self._variable = variable
-        self._spelling = spelling
-        self._used = used
+        self._reference = reference
+
+    def read(self, text: str) -> Value:
+        if text.count("#") % 2:
+            raise Refusal(f"a # in {quoted(text)} is not closed")
+        return self.evaluate(parse(re.sub("#([^#]*)#", _as_references, text)))
 
     def number(self, text: str) -> Expr:
         return numerals.emtp(text)
@@ -159,5 +187,4 @@ class _EmtpEvaluator(Evaluator[Value]):
             return self.algebra.constant(functions.PI)
         if not name.startswith("#"):
             raise Refusal(f"{quoted(name)} is not a number; a parameter is written #{name}#")
-        self._used.append(name[1:].lower())
-        return self.algebra.constant(symbol(self._spelling.of(name[1:])))
+        return self.algebra.constant(self._reference(name[1:].lower()))
