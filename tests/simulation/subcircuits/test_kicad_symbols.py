@@ -17,7 +17,27 @@ ROLES = [
     ({"vplus"}, {"V+"}, {"power_in"}),
     ({"vminus"}, {"V-"}, {"power_in"}),
     ({"emitter"}, {"GND"}, {"passive"}),
+    ({"in1", "in2", "control"}, {"~"}, {"input"}),
+    ({"d"}, {"D"}, {"input"}),
+    ({"clk"}, {"C"}, {"input"}),
+    ({"set"}, {"S"}, {"input"}),
+    ({"reset"}, {"R"}, {"input"}),
+    ({"q"}, {"Q"}, {"output"}),
+    ({"q_bar"}, {"~{Q}"}, {"output"}),
+    ({"p", "n"}, {"~"}, {"passive"}),
+    ({"anode"}, {"A"}, {"passive"}),
+    ({"cathode"}, {"K"}, {"passive"}),
 ]
+# The symbols that need more than one input or a load: their nets, and /out at 0.2, 0.6 and 0.9 ms.
+# /in ramps from -2 V to 2 V in 1 ms, and /clock rises at 0.75 ms.
+WIRED = {
+    "EW_GATE": ("/in /high /out", [0, 0, 1]),
+    "EW_FLIP_FLOP": ("/in /clock 0 0 /out /q_bar", [0, 0, 1]),
+    "EW_SAMPLE_HOLD": ("/in /clock /out", [-2, -2, 1]),
+    "EW_OSCILLATOR": ("/in /out", [0.4, 0.8, 0.2]),
+    "EW_IDEAL_SWITCH": ("/in /high /out", [0, 0, 1]),
+    "EW_IDEAL_DIODE": ("/in /out", [0, 0.4, 1.6]),
+}
 
 
 def parse(text):
@@ -77,7 +97,7 @@ def test_pins_are_numbered_in_the_order_of_the_subcircuit(name):
             assert float(coordinate) / 2.54 == pytest.approx(round(float(coordinate) / 2.54))
 
 
-@pytest.mark.parametrize("name", [name for name in SYMBOLS if name != "LM211"])
+@pytest.mark.parametrize("name", [name for name in SYMBOLS if name not in {"LM211", *WIRED}])
 def test_symbol_as_placed_is_non_inverting(name):
     """With KiCad's net names, compatibility mode and current probes."""
     nets = ["/in"] + ["/out" if pin in ROLES[2][0] else "/state" if pin == "state" else "0"
@@ -88,3 +108,18 @@ XU1 {' '.join(nets)} {name} {fields(name)['Sim.Params']}
 .probe alli
 .tran 10n 1u""", arguments=["-D", "ngbehavior=kiltpsa"])
     assert result["/out"][0] <= 0 < result["/out"][-1]
+
+
+@pytest.mark.parametrize("name", WIRED)
+def test_symbol_as_placed_does_what_it_shows(name):
+    """With KiCad's net names, compatibility mode and current probes."""
+    nets, expected = WIRED[name]
+    result = simulate(f"""vin /in 0 pwl(0 -2 1m 2)
+vhigh /high 0 1
+vclock /clock 0 pwl(0 0 0.7m 0 0.8m 1)
+rload /out 0 1k
+X{fields(name)['Reference']}1 {nets} {name} {fields(name)['Sim.Params']}
+.save all
+.probe alli
+.tran 10u 1m""", arguments=["-D", "ngbehavior=kiltpsa"])
+    assert result.at("/out", [0.2e-3, 0.6e-3, 0.9e-3]) == pytest.approx(expected, abs=1e-4)

@@ -8,6 +8,8 @@ from simulation.harness import assert_edges, simulate
 from simulation.subcircuits.netlists import (
     FALLBACKS, SINE, SUBCIRCUITS, band_crossings, simulate_alone)
 
+# The angle in degrees at which SINE rises through 0.5 V.
+RISE = np.degrees(np.arcsin(0.25))
 # For each subcircuit: the rest of a line that switches at 0.5 V, and how late its edges may be.
 USES = {
     "LM211": ("in ref plus minus {} minus LM211", 0.15e-6),
@@ -21,6 +23,15 @@ USES = {
     "EW_LOOP_HYST": ("in 0 {} EW_LOOP_HYST vmin=0.5 vmax=0.5", 1e-12),
     "EW_TANH_HYST": ("in {} state EW_TANH_HYST vdown=0.5 vup=0.5 as_published=1", 10e-12),
     "EW_LAPLACE": ("shifted {} EW_LAPLACE d1=1n trapezoidal=1", 1.1e-9),
+    "EW_GATE": ("in plus {} EW_GATE function=2 invert=1 out_low=-1 threshold=0.5", 1e-12),
+    "EW_FLIP_FLOP": ("0 0 in plus {} q_bar EW_FLIP_FLOP set_wins=1 out_low=-1 threshold=0.5",
+                     1e-12),
+    "EW_SAMPLE_HOLD": ("shifted plus {} EW_SAMPLE_HOLD track=1", 10e-12),
+    "EW_OSCILLATOR": ("ref {} EW_OSCILLATOR shape=2 freq=0.5meg freq_gain=1meg out_low=-1 "
+                      f"phase={-RISE} duty={0.5 - RISE / 180}", 1e-12),
+    "EW_IDEAL_SWITCH": ("in {} minus EW_IDEAL_SWITCH invert=1 r_on=2k r_off=200k", 1e-12),
+    # At 0 V the load drives 0.25 mA, so the diode drops 0.5 V.
+    "EW_IDEAL_DIODE": ("{} lowered EW_IDEAL_DIODE v_fwd=0.25 r_on=1k", 10e-12),
 }
 
 
@@ -28,6 +39,7 @@ def bench(names):
     return f"""{SINE}
 vref ref 0 0.5
 vshift in shifted 0.5
+vlower in lowered 1
 vplus plus 0 5
 vminus minus 0 -5
 """ + "".join(f"x{name} {USES[name][0].format('o' + name)}\nr{name} plus o{name} 20k\n"
@@ -64,10 +76,11 @@ def test_a_multiplier_acts_as_that_many_parts_side_by_side(name, nested, mode):
         line = USES[name][0].format("out")
         part = f"x1 {line} m={count}" if count > 1 else f"x1 {line}"
         if nested and count > 1:
-            pins = "in ref shifted plus minus out"
+            pins = "in ref shifted lowered plus minus out"
             part = f".subckt stage {pins}\nx1 {line}\n.ends\nx1 {pins} stage m={count}"
         return simulate(f"""vin source 0 sin(0 2 1meg)\nrin source in {10e3 / count}
             vref ref 0 0.5\nvshift in shifted 0.5\nvplus plus 0 5\nvminus minus 0 -5
+            vlower source lowered 1
             rload plus out {20e3 / count}\n{part}\n.tran 1n 1u""",
                         arguments=["-D", f"ngbehavior={mode}"] if mode else [])
 
