@@ -14,6 +14,8 @@ void cm_hyst_comparator(ARGS) {
         .delay = PARAM(delay),
         .t_rise = PARAM(t_rise),
         .t_fall = PARAM(t_fall),
+        .delay_rise = if_given(PARAM_NULL(delay_rise), PARAM(delay_rise)),
+        .delay_fall = if_given(PARAM_NULL(delay_fall), PARAM(delay_fall)),
     };
     bind<edgewise::HystComparator>(mif_private, parameters);
 }

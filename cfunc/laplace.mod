@@ -18,6 +18,9 @@ void cm_laplace(ARGS) {
         .history_derivs =
             list(PARAM_NULL(history_derivs), PARAM_SIZE(history_derivs), PARAM(history_derivs[0])),
         .settle = PARAM(settle) != MIF_FALSE,
+        .out_min = if_given(PARAM_NULL(out_min), PARAM(out_min)),
+        .out_max = if_given(PARAM_NULL(out_max), PARAM(out_max)),
+        .windup = PARAM(windup) != MIF_FALSE,
     };
     bind<edgewise::Laplace>(mif_private, parameters);
 }

@@ -7,17 +7,24 @@ add_library(edgewise_core STATIC
     numerics/crossing_search.cpp
     numerics/delay_line.cpp
     numerics/edge_generator.cpp
+    numerics/held_output.cpp
+    numerics/phase.cpp
     numerics/polynomial.cpp
     numerics/state_space.cpp
     numerics/stepper.cpp
     numerics/trace.cpp
     numerics/transfer_function.cpp
     devices/chatter_guard.cpp
+    devices/edge_driver.cpp
     devices/errors.cpp
+    devices/laplace_limits.cpp
     devices/laplace_parameters.cpp
+    devices/limiter.cpp
+    devices/logic.cpp
     devices/relaxation.cpp
     devices/ringing_control.cpp
     devices/switch.cpp
+    devices/threshold.cpp
     stepping/bend_gauge.cpp
     stepping/newton_watch.cpp
     stepping/step_control.cpp

@@ -24,7 +24,9 @@ bool ChatterGuard::switched(const Sample& now, bool bounced, const Settings& set
         // but never gets away from the threshold.
         const double scale =
             std::max({std::abs(now.inputs[0]), std::abs(now.inputs[1]), settings.swing});
-        const bool instant = interval < std::min(16 * settings.tolerance, hold);
+        // Round a ring without delay, one edge follows another.
+        const bool instant = interval < hold && (interval < 16 * settings.tolerance ||
+                                                 (!rested_ && !driven_ && settings.undamped));
         const bool faint = settings.undamped && interval < hold && excursion_ < faint_share * scale;
         if (bounced) {
             suspects_ += 6;  // Steps that do have a consistent level lie between such steps.
@@ -42,7 +44,7 @@ bool ChatterGuard::switched(const Sample& now, bool bounced, const Settings& set
     trifle_ = faint_share * std::max(excursion_, least_scale * settings.swing);
     fresh_ = true;
     excursion_ = 0;
-    insists_ = bounced_ = driven_ = false;
+    rested_ = insists_ = bounced_ = driven_ = false;
     return chatter;
 }
 

@@ -19,6 +19,11 @@ public:
         bool undamped = false;  ///< No hysteresis and no delay, so nothing sets a frequency.
     };
 
+    static constexpr const char* warning =
+        "chatters: its output drives its input straight back across the threshold. It now holds "
+        "each "
+        "level for a quarter of the largest step. Give it hysteresis or a delay.";
+
     /// Until when the device keeps its level.
     [[nodiscard]] double hold_until() const { return hold_until_; }
 
@@ -37,8 +42,9 @@ public:
     }
 
     /// An accepted point, at which the inputs may call for another level during a hold, or for
-    /// this one.
-    void observe(const Sample& now, bool contradicted, bool confirmed) {
+    /// this one. An `ordinary` step is longer than the tolerance.
+    void observe(const Sample& now, bool contradicted, bool confirmed, bool ordinary) {
+        rested_ = rested_ || ordinary;
         hold_until_ = insists_ && confirmed ? -never : hold_until_;
         excursion_ = std::max(excursion_, std::abs(now.inputs[0] - now.inputs[1] - threshold_));
         fresh_ = fresh_ && now.after_corner;
@@ -59,6 +65,7 @@ private:
     bool fresh_ = false;  ///< Every step since the last switch has begun at a corner.
     int suspects_ = 0;
     int clean_holds_ = 0;
+    bool rested_ = true;  ///< There has been an ordinary step since the last switch.
     bool insists_ = false;
     bool bounced_ = false;
     bool driven_ = false;  ///< A source has had a corner since, and may be the cause of the next.

@@ -10,10 +10,8 @@ Comparator::Comparator(const Parameters& parameters)
               .start = Level::equal,
               .ramped = is_second_choice("interp", parameters.interp, "stepped", "ramped"),
               .history = parameters.history,
-              .tolerance = parameters.ttol,
-              .delay = parameters.delay,
-              .rise_time = parameters.t_rise,
-              .fall_time = parameters.t_fall}) {}
+              .timing = {parameters.ttol, parameters.delay, parameters.delay_rise,
+                         parameters.delay_fall, parameters.t_rise, parameters.t_fall}}) {}
 
 Level Comparator::decide(Level /*level*/, const Pair& inputs) const {
     const double difference = inputs[0] - inputs[1];

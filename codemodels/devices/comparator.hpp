@@ -19,6 +19,8 @@ public:
         double delay;
         double t_rise;
         double t_fall;
+        std::optional<double> delay_rise;
+        std::optional<double> delay_fall;
     };
 
     explicit Comparator(const Parameters& parameters);

@@ -3,6 +3,7 @@
 // What passes between a device and its host. docs/architecture.md lists the calls.
 
 #include <algorithm>
+#include <cstdint>
 
 #include "devices/ports.hpp"
 #include "devices/run.hpp"
@@ -20,6 +21,8 @@ struct Point {
     bool after_corner = false;
     /// A source has a corner here.
     bool at_breakpoint = false;
+    /// Amperes: how far rounding may throw a current in a step as short as an edge.
+    double current_noise = 0;
 
     /// The two inputs from `first` on, for a crossing search. A missing one reads 0.
     [[nodiscard]] Sample sample(std::size_t first = 0) const {
@@ -40,6 +43,18 @@ struct Iteration {
 
     bool unsettled = false;  ///< A device sets it to ask for another iteration,
     bool jumps = false;      ///< and this if it sees a jump in the step, which no step can resolve.
+    bool rewires = false;    ///< A conductance has changed by orders of magnitude.
+    bool has_flipped = false;  ///< A diode has changed its state in this iteration.
+};
+
+/// A device's part in a circuit that has no consistent state. If any device's is fatal, the
+/// analysis stops with an error that names all that are involved.
+enum class Conflict : std::uint8_t { none, involved, fatal };
+
+/// What a device has to say of an operating point.
+struct Finding {
+    const char* note = nullptr;
+    Conflict conflict = Conflict::none;
 };
 
 /// The circuit at the start of a transient.
@@ -62,8 +77,11 @@ struct Wishes {
     double edge = never;
     /// At a corner: the user's tolerance for its time, if the device has one.
     double tolerance = never;
+    /// A path has opened or closed here, which may leave a decay far faster than any step.
+    bool stiff = false;
     /// Shown once an analysis for each instance.
     const char* warning = nullptr;
+    Conflict conflict = Conflict::none;
 
     void limit(double step) { longest_step = std::min(longest_step, step); }
     void expect(double time) { due = std::min(due, time); }
@@ -80,6 +98,7 @@ struct Wishes {
         foreseen = std::min(foreseen, other.foreseen);
         edge = std::min(edge, other.edge);
         tolerance = std::min(tolerance, other.tolerance);
+        stiff = stiff || other.stiff;
         corner = corner || other.corner;
     }
 };

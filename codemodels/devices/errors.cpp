@@ -36,22 +36,31 @@ void require(bool holds, std::string_view parameter, double value, std::string_v
     }
 }
 
-bool is_second_choice(std::string_view parameter, std::string_view value, std::string_view first,
-                      std::string_view second) {
+std::size_t choice(std::string_view parameter, std::string_view value,
+                   std::initializer_list<std::string_view> words) {
     // A subcircuit's parameter can only be a number.
     double number = -1;
     std::from_chars(value.data(), value.data() + value.size(), number);
-    if (number == 0 || number == 1) {
-        return number == 1;
+    std::string allowed;
+    std::size_t index = 0;
+    for (const std::string_view word : words) {
+        if (value == word || number == static_cast<double>(index)) {
+            return index;
+        }
+        allowed.append(index == 0 ? "" : (index + 1 == words.size() ? " or " : ", "))
+            .append(quoted(word));
+        ++index;
     }
-    if (value != first && value != second) {
-        refuse(parameter, quoted(value), quoted(first).append(" or ").append(quoted(second)));
-    }
-    return value == second;
+    refuse(parameter, quoted(value), allowed);
+}
+
+bool is_second_choice(std::string_view parameter, std::string_view value, std::string_view first,
+                      std::string_view second) {
+    return choice(parameter, value, {first, second}) == 1;
 }
 
 void require_finite_run(std::string_view parameter, double step, const Run& run) {
-    const double shortest = 1e-8 * run.stop_time;
+    const double shortest = run.stop_time / most_forced_steps;
     if (step < shortest) {
         refuse(parameter, format_number(step),
                "at least " + format_number(shortest) + " in a run of this length");

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <initializer_list>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -22,9 +23,16 @@ public:
 
 void require(bool holds, std::string_view parameter, double value, std::string_view allowed);
 
-/// Whether a text parameter has the second of its two allowed values. 0 and 1 stand for them too.
+/// Which of its allowed values a text parameter has. Their numbers, from 0, stand for them too.
+[[nodiscard]] std::size_t choice(std::string_view parameter, std::string_view value,
+                                 std::initializer_list<std::string_view> words);
+
+/// Whether a text parameter has the second of its two allowed values.
 [[nodiscard]] bool is_second_choice(std::string_view parameter, std::string_view value,
                                     std::string_view first, std::string_view second);
+
+/// A run that needs more would not end.
+inline constexpr double most_forced_steps = 1e8;
 
 /// Refuses a forced step that would keep the run from ever ending.
 void require_finite_run(std::string_view parameter, double step, const Run& run);

@@ -15,12 +15,10 @@ HystComparator::HystComparator(const Parameters& parameters)
               .high = parameters.g_high,
               .start = parameters.start_high ? Level::high : Level::low,
               .hysteresis = parameters.h > 0,
-              .tolerance = parameters.delta_tmin,
+              .timing = {parameters.delta_tmin, parameters.delay, parameters.delay_rise,
+                         parameters.delay_fall, parameters.t_rise, parameters.t_fall},
               .largest_default_tolerance = published_tolerance,
               .longest_step = parameters.delta_tnrml.value_or(never),
-              .delay = parameters.delay,
-              .rise_time = parameters.t_rise,
-              .fall_time = parameters.t_fall,
               .near = parameters.eps1}),
       half_band_(parameters.h / 2) {
     const double longest_step = parameters.delta_tnrml.value_or(never);

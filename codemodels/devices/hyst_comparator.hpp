@@ -21,6 +21,8 @@ public:
         double delay;
         double t_rise;
         double t_fall;
+        std::optional<double> delay_rise;
+        std::optional<double> delay_fall;
     };
 
     explicit HystComparator(const Parameters& parameters);

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "devices/errors.hpp"
-#include "devices/relaxation.hpp"
 
 namespace edgewise {
 namespace {
@@ -26,18 +25,6 @@ void check_bounded(double output, double time) {
     }
 }
 
-/// The gain that is added while comparators probe for feedback. It is too small to close a loop of
-/// its own, and stays above rounding through five blocks in a row.
-constexpr double probe_gain = 1e-2;
-
-Affine with_probe(Affine output, double& input_before, double input, const Iteration& iteration) {
-    if (iteration.relaxation != nullptr && iteration.relaxation->is_probing()) {
-        return output + Affine{-probe_gain * input_before, probe_gain};
-    }
-    input_before = input;
-    return output;
-}
-
 Method method_of(const Laplace::Parameters& parameters) {
     return is_second_choice("method", parameters.method, "exact", "trapezoidal")
                ? Method::trapezoidal
@@ -54,7 +41,8 @@ Laplace::Laplace(const Parameters& parameters)
       stepped_(is_second_choice("interp", parameters.interp, "ramped", "stepped")),
       settles_(parameters.settle && function_.integrates()),
       given_sample_time_(parameters.dt),
-      history_(parameters.history_derivs) {
+      history_(parameters.history_derivs),
+      limiter_(parameters.out_min, parameters.out_max) {
     require(parameters.dt.value_or(1) > 0, "dt", parameters.dt.value_or(1), "greater than 0");
     if (!(std::abs(function_.low_frequency_gain()) < largest_output)) {
         throw DeviceError("the gain at low frequencies must stay below 1e100");
@@ -66,10 +54,12 @@ Laplace::Laplace(const Parameters& parameters)
     } else {
         history_.clear();
     }
+    set_up_limits(parameters);
 }
 
 void Laplace::prepare(const Run& run) {
     run_ = run;
+    limiter_.prepare(run);
     slack_ = run.finest_step() / 8;
     edge_length_ = run.usable(run.instant()) / 2;
     if (system_.fastest_growth * 2 * run.finest_step() > 1) {
@@ -102,7 +92,10 @@ void Laplace::bias(const State& remembered, Scratch& scratch, Inputs inputs, Ite
                    Outputs& outputs) const {
     const bool from_history = iteration.starts_transient && !history_.empty();
     scratch.output = from_history ? Affine{history_.front()} : Affine{0, dc_gain(remembered)};
-    outputs.set(0, with_probe(scratch.output, scratch.input_before_probe, inputs[0], iteration));
+    if (limiter_.exists()) {
+        scratch.output = limiter_.linearise(scratch.output, inputs[0], scratch.limit, iteration);
+    }
+    outputs.set(0, scratch.probe.add_to(scratch.output, inputs[0], iteration));
 }
 
 void Laplace::check_settled(double input) const {
@@ -113,12 +106,17 @@ void Laplace::check_settled(double input) const {
     }
 }
 
-const char* Laplace::settle(State& /*state*/, const Scratch& /*scratch*/, Inputs inputs) const {
-    check_settled(inputs[0]);
-    return nullptr;
+Finding Laplace::settle(State& /*state*/, const Scratch& scratch, Inputs inputs) const {
+    if (scratch.limit.side == 0) {
+        check_settled(inputs[0]);
+    }
+    return {};
 }
 
 void Laplace::gain(const Scratch& scratch, double omega, Outputs& outputs) const {
+    if (scratch.limit.side != 0) {
+        return;
+    }
     outputs.add_slope(0, 0,
                       omega == 0 ? scratch.output.slope
                                  : function_.response(omega) * std::polar(1.0, -omega * delay_));
@@ -127,26 +125,41 @@ void Laplace::gain(const Scratch& scratch, double omega, Outputs& outputs) const
 Wishes Laplace::start(State& state, Scratch& scratch, const Start& start) const {
     const double input = start.point.inputs[0];
     const double output = state.drives_current ? scratch.output.at(input) : start.outputs[0];
+    const int side = scratch.limit.side;
+    const bool steady = settles_ || !function_.integrates();
     scratch = {};
-    if (start.from_uic || !history_.empty()) {
-        const Wishes wishes = begin_from_history(state, input);
+    Wishes wishes;
+    if (start.from_uic || !history_.empty() || (side != 0 && !steady)) {
+        wishes = begin_from_history(state, input);
         state.opening = start.from_uic;
-        return wishes;
+    } else if (side != 0) {
+        wishes = begin(state, start.point.sample(), output, {}, true);
+        rest_on_limit(state, side, input);
+    } else {
+        check_settled(input);
+        wishes = begin(state, start.point.sample(), output, {}, steady);
     }
-    check_settled(input);
-    return begin(state, start.point.sample(), output, {}, settles_ || !function_.integrates());
+    if (!state.opening) {
+        choose_side(state, state.output);
+    }
+    return wishes;
 }
 
 Wishes Laplace::restart(State& state, Scratch& scratch, const Start& start) const {
-    const double output = state.output;
+    const double output = held_ ? limiter_.clip(state.output) : state.output;
     scratch = {};
     Wishes wishes = begin(state, start.point.sample(), output, {&output, 1}, false);
+    choose_side(state, output);
     wishes.turn_corner(edge_length_);
     return wishes;
 }
 
 Wishes Laplace::begin_from_history(State& state, double input) const {
-    return begin(state, {0, {input}}, history_.empty() ? 0 : history_.front(), history_, false);
+    const double given = history_.empty() ? 0 : history_.front();
+    const double output = held_ ? limiter_.clip(given) : given;
+    const bool as_given = output == given && !history_.empty();
+    return begin(state, {0, {input}}, output,
+                 as_given ? std::span(history_) : std::span(&output, 1), false);
 }
 
 Wishes Laplace::begin(State& state, const Sample& now, double output,
@@ -191,9 +204,18 @@ void Laplace::prepare_trial(const State& accepted, Scratch& scratch, const Sampl
         scratch.deviation = 0;
         scratch.input = delay_ > 0 ? accepted.line.at(now.time) : Affine{0, 1};
         scratch.input.offset -= accepted.base_input;
-        const Step& step = stepper_.step(step_length(accepted, now.time));
-        const Affine response = step.output(accepted.states, accepted.input) +
-                                Affine{accepted.base_output, system_.direct[0]};
+        const double length = step_length(accepted, now.time);
+        Affine response;
+        if (is_held(accepted)) {
+            const Affine force = held_->push_after(length, accepted.states, accepted.input,
+                                                   held_level(accepted, accepted.limit.side));
+            scratch.push = force.of(scratch.input);
+            response = Affine{limiter_.level(accepted.limit.side)} +
+                       (held_->pins_output() ? Affine{} : force);
+        } else {
+            response = stepper_.step(length).output(accepted.states, accepted.input) +
+                       Affine{accepted.base_output, system_.direct[0]};
+        }
         scratch.output = scratch.smooth = response.of(scratch.input);
         check_bounded(scratch.smooth.offset, now.time);
     }
@@ -212,14 +234,14 @@ void Laplace::prepare_trial(const State& accepted, Scratch& scratch, const Sampl
 Affine Laplace::trial_output(const State& accepted, Scratch& scratch, const Sample& now) const {
     const double remaining = stepped_ ? next_sample(accepted) - now.time : 0;
     if (remaining >= edge_length_ - slack_) {
-        return {accepted.output};
+        return {limiter_.clip(accepted.output)};
     }
     prepare_trial(accepted, scratch, now);
     if (remaining <= slack_) {
         return scratch.output;
     }
     const double share = 1 - remaining / edge_length_;
-    return share * scratch.output + Affine{(1 - share) * accepted.output};
+    return share * scratch.output + Affine{(1 - share) * limiter_.clip(accepted.output)};
 }
 
 /// The block is linear, so its answers to two constant inputs give all others.
@@ -251,9 +273,15 @@ void Laplace::step(const State& accepted, Scratch& scratch, const Point& now, It
                    Outputs& outputs) const {
     const Sample sample = now.sample();
     iteration.jumps |= iteration.index > 0 && inherits_corner(accepted, sample);
-    const Affine output = accepted.opening ? opening_output(accepted, sample)
-                                           : trial_output(accepted, scratch, sample);
-    outputs.set(0, with_probe(output, scratch.input_before_probe, now.inputs[0], iteration));
+    Affine output = accepted.opening ? opening_output(accepted, sample)
+                                     : trial_output(accepted, scratch, sample);
+    if (limiter_.exists()) {
+        scratch.limit.side =
+            iteration.index == 0 ? limiter_.side_of(accepted.output) : scratch.limit.side;
+        output = limiter_.linearise(output, now.inputs[0], scratch.limit, iteration);
+        iteration.jumps |= scratch.limit.side != accepted.limit.side && !is_held(accepted);
+    }
+    outputs.set(0, scratch.probe.add_to(output, now.inputs[0], iteration));
 }
 
 double Laplace::review(const State& accepted, Scratch& scratch, const Point& now) const {
@@ -271,10 +299,18 @@ double Laplace::review(const State& accepted, Scratch& scratch, const Point& now
     }
     const bool too_late =
         now.time - accepted.time > 2 * edge_length_ && inherits_corner(accepted, sample);
-    return too_late ? edge_length_ : review_chord(accepted, scratch, sample);
+    const double retry = too_late ? edge_length_ : review_chord(accepted, scratch, sample);
+    if (!limiter_.exists()) {
+        return retry;
+    }
+    return std::min(
+        retry, limiter_.review(accepted.limit, scratch.limit, watched(accepted, scratch, sample)));
 }
 
 double Laplace::review_chord(const State& accepted, Scratch& scratch, const Sample& now) const {
+    if (is_held(accepted)) {
+        return never;
+    }
     const double length = now.time - accepted.time;
     scratch.deviation = stepper_.step(length).deviation(accepted.states, accepted.input,
                                                         scratch.input.at(now.inputs[0]));
@@ -284,8 +320,16 @@ double Laplace::review_chord(const State& accepted, Scratch& scratch, const Samp
 void Laplace::advance(State& state, Scratch& scratch, const Sample& now) const {
     prepare_trial(state, scratch, now);
     const double input = scratch.input.at(now.inputs[0]);
-    stepper_.advance(stepper_.step(step_length(state, now.time)), state.states, state.input, input);
+    const double length = step_length(state, now.time);
     state.output = scratch.output.at(now.inputs[0]);
+    // A sampled block finds out only at its samples.
+    const int side = stepped_ ? limiter_.side_of(state.output) : state.limit.side;
+    if (held_ && side != 0) {
+        held_->pin(state.states, held_level(state, side));
+        held_->advance(length, state.states, state.input, input, held_level(state, side));
+    } else {
+        stepper_.advance(stepper_.step(length), state.states, state.input, input);
+    }
     check_bounded(state.output, now.time);
     state.time = stepped_ ? next_sample(state) : now.time;
     state.input = input;
@@ -299,6 +343,7 @@ Wishes Laplace::accept(State& state, Scratch& scratch, const Point& point) const
     const Sample now = point.sample();
     if (state.opening) {
         begin_from_history(state, now.inputs[0]);
+        state.limit.trace.restart({0, {state.output}});
         scratch.time = -1;
     }
     Wishes wishes;
@@ -326,6 +371,9 @@ Wishes Laplace::accept(State& state, Scratch& scratch, const Point& point) const
         }
         state.ringing.accept(now.time, length, scratch.deviation, scratch.smooth.at(now.inputs[0]),
                              system_.fastest_growth, wishes);
+        if (limiter_.exists()) {
+            follow_limits(state, scratch, watched(state, scratch, now), state.output, wishes);
+        }
     }
     if (delay_ > 0 && state.line.advance(now.time, now.inputs[0], now.after_corner) && !stepped_) {
         wishes.turn_corner(edge_length_);

@@ -6,9 +6,12 @@
 
 #include "devices/device.hpp"
 #include "devices/laplace_parameters.hpp"
+#include "devices/limiter.hpp"
+#include "devices/probe.hpp"
 #include "devices/ringing_control.hpp"
 #include "numerics/backward_difference.hpp"
 #include "numerics/delay_line.hpp"
+#include "numerics/held_output.hpp"
 #include "numerics/stepper.hpp"
 
 namespace edgewise {
@@ -29,9 +32,9 @@ public:
         double base_input = 0;
         double base_output = 0;
 
-        double time = 0;   ///< When the states last advanced,
-        double input = 0;  ///< the delayed input then, less its base,
-        double output = 0;
+        double time = 0;    ///< When the states last advanced,
+        double input = 0;   ///< the delayed input then, less its base,
+        double output = 0;  ///< and the output before any clipping.
         std::vector<double> states;
         std::int64_t samples = 0;  ///< Taken so far, if stepped.
         int spikes = 0;            ///< Points in a row at which the second derivative has jumped.
@@ -39,6 +42,7 @@ public:
         DelayLine line;
         BackwardDifference difference;
         RingingControl ringing;
+        Limiter::State limit;
     };
 
     /// The trial step. All but the derivatives is worked out once for all its iterations.
@@ -48,7 +52,9 @@ public:
         Affine smooth;  ///< The output without the terms in the input's derivatives.
         Affine output;
         double deviation = 0;
-        double input_before_probe = 0;
+        ProbePath probe;
+        Affine push;  ///< While the states are held.
+        Limiter::Scratch limit;
     };
 
     explicit Laplace(const Parameters& parameters);
@@ -58,7 +64,7 @@ public:
 
     void bias(const State& remembered, Scratch& scratch, Inputs inputs, Iteration& iteration,
               Outputs& outputs) const;
-    const char* settle(State& state, const Scratch& scratch, Inputs inputs) const;
+    Finding settle(State& state, const Scratch& scratch, Inputs inputs) const;
     void gain(const Scratch& scratch, double omega, Outputs& outputs) const;
 
     Wishes start(State& state, Scratch& scratch, const Start& start) const;
@@ -86,6 +92,18 @@ private:
     void advance(State& state, Scratch& scratch, const Sample& now) const;
     void plan(const State& state, double time, Wishes& wishes) const;
 
+    // In laplace_limits.cpp.
+    void set_up_limits(const Parameters& parameters);
+    [[nodiscard]] bool is_held(const State& state) const { return held_ && state.limit.side != 0; }
+    [[nodiscard]] double held_level(const State& state, int side) const;
+    [[nodiscard]] double push(const State& state, int side, double output) const;
+    [[nodiscard]] Sample watched(const State& accepted, const Scratch& scratch,
+                                 const Sample& now) const;
+    void rest_on_limit(State& state, int side, double input) const;
+    void choose_side(State& state, double output) const;
+    void follow_limits(State& state, Scratch& scratch, const Sample& watched, double output,
+                       Wishes& wishes) const;
+
     TransferFunction function_;
     StateSpace system_;
     /// Mutable because it only caches.
@@ -96,6 +114,9 @@ private:
     std::optional<double> given_sample_time_;
     /// The output and its derivatives at t = 0; empty if the card gives none.
     std::vector<double> history_;
+    Limiter limiter_;
+    /// None if the limits only clip. Mutable because it only caches.
+    mutable std::optional<HeldOutput> held_;
 
     Run run_;
     double sample_time_ = 0;

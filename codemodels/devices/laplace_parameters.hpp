@@ -24,6 +24,9 @@ struct LaplaceParameters {
     std::optional<double> history;
     std::vector<double> history_derivs;
     bool settle;
+    std::optional<double> out_min;
+    std::optional<double> out_max;
+    bool windup;
 
     /// gain N(s) / D(s). Throws DeviceError if the card does not describe one that can be run.
     [[nodiscard]] TransferFunction transfer_function() const;

@@ -8,7 +8,7 @@ LoopHyst::LoopHyst(const Parameters& parameters)
     : Switch({.low = parameters.voutmin,
               .high = parameters.voutmax,
               .hysteresis = false,  // There is none unless the loop pin is wired for it.
-              .tolerance = parameters.ttol}),
+              .timing = {parameters.ttol}}),
       lower_(parameters.vmin),
       upper_(parameters.vmax) {
     require(lower_ <= upper_, "vmin", lower_, "at most vmax = " + format_number(upper_));

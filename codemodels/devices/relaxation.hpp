@@ -44,6 +44,9 @@ public:
         bool balanced = false;  ///< The inputs are equal.
     };
 
+    static constexpr const char* inconsistent_note =
+        "has no consistent DC state, as in an oscillator; one of its levels was kept.";
+
     /// Starts anew, for another operating point or another stage of gmin or source stepping.
     void restart();
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "devices/errors.hpp"
+#include "devices/threshold.hpp"
 
 namespace edgewise {
 namespace {
@@ -11,32 +12,14 @@ namespace {
 /// A ramped decision that has changed this often in one attempt has no consistent value.
 constexpr int most_ramped_changes = 8;
 
-/// Of the tolerance: an ideal edge. The rest is for the search.
-constexpr double edge_share = 0.45;
-
-constexpr const char* chatter_warning =
-    "chatters: its output drives its input straight back across the threshold. It now holds each "
-    "level for a quarter of the largest step. Give it hysteresis or a delay.";
-
 }  // namespace
 
 void Switch::prepare(const Run& run) {
     require_finite_run("delta_tnrml", settings_.longest_step, run);
-    double tolerance =
-        settings_.tolerance.value_or(std::min(run.instant(), settings_.largest_default_tolerance));
-    for (const double length : {settings_.rise_time, settings_.fall_time, settings_.delay}) {
-        tolerance = length > 0 ? std::min(tolerance, length) : tolerance;
-    }
-    asked_tolerance_ = tolerance;
-    tolerance_ = run.usable(tolerance);
+    driver_.prepare(run);
     instant_ = run.instant();
     reltol_ = run.reltol;
     max_step_ = std::min(run.max_step, settings_.longest_step);
-
-    const double swing = std::abs(settings_.high - settings_.low);
-    const double per_unit = swing > 0 ? 1 / swing : 0;
-    shape_ = {settings_.rise_time * per_unit, settings_.fall_time * per_unit,
-              edge_share * run.usable(std::min(tolerance, instant_))};
 }
 
 double Switch::output(Level level) const {
@@ -73,28 +56,27 @@ void Switch::vote(Level remembered, Relaxation::Seat& seat, const Pair& inputs,
     }
 }
 
-void Switch::bias(const State& remembered, Scratch& scratch, Inputs inputs, Iteration& iteration,
-                  Outputs& outputs) const {
+double Switch::bias_output(const State& remembered, Scratch& scratch, Inputs inputs,
+                           Iteration& iteration) const {
     Relaxation::Seat& seat = scratch.seat;
     if (iteration.index == 0 && seat.round != 0) {
         seat.level = remembered.level;
     }
     vote(remembered.level, seat, Point::pair_of(inputs), iteration);
     const bool from_history = iteration.starts_transient && settings_.history;
-    outputs.set(0, from_history ? *settings_.history : output(seat.level));
+    return from_history ? *settings_.history : output(seat.level);
 }
 
-const char* Switch::settle(State& state, const Scratch& scratch, Inputs inputs) const {
+Finding Switch::settle(State& state, const Scratch& scratch, Inputs inputs) const {
     state.level = scratch.seat.level;
-    return decide(state.level, Point::pair_of(inputs)) == state.level
-               ? nullptr
-               : "has no consistent DC state, as in an oscillator; one of its levels was kept.";
+    const bool content = decide(state.level, Point::pair_of(inputs)) == state.level;
+    return {content ? nullptr : Relaxation::inconsistent_note};
 }
 
 void Switch::begin(State& state, const Sample& now, double output_before) const {
     state.trace.restart(now);
     state.edges = EdgeGenerator(output_before);
-    state.edges.schedule({std::max(now.time, settings_.delay), output(state.level)});
+    driver_.send(state.edges, output(state.level), 0, now.time);
 }
 
 Wishes Switch::start(State& state, Scratch& scratch, const Start& start) const {
@@ -103,7 +85,7 @@ Wishes Switch::start(State& state, Scratch& scratch, const Start& start) const {
         state.opening = Opening::level;
         scratch.seat.level = level_nearest(settings_.history).value_or(scratch.seat.level);
         wishes.limit(settings_.longest_step);
-        wishes.expect(delays_history() ? settings_.delay : never);
+        wishes.expect(delays_history() ? driver_.shortest_delay() : never);
         return wishes;
     }
     const Sample now = start.point.sample();
@@ -120,7 +102,7 @@ Wishes Switch::start(State& state, Scratch& scratch, const Start& start) const {
 
 Wishes Switch::restart(State& state, Scratch& scratch, const Start& start) const {
     const double time = start.point.time;
-    state.edges = EdgeGenerator(state.edges.value(time, shape_));
+    state.edges = EdgeGenerator(state.edges.value(time, driver_.shape()));
     state.edges.schedule({time, output(state.level)});
     scratch.search.reset();
     Wishes wishes;
@@ -140,7 +122,7 @@ void Switch::finish_opening(State& state, Scratch& scratch, const Sample& now) c
                      state.level == Level::equal && decide(state.level, now.inputs) == Level::equal;
     if (state.fed_back) {
         state.level = scratch.seat.level = scratch.seat.leads ? Level::high : Level::low;
-        state.edges.schedule({now.time + settings_.delay, output(state.level)});
+        driver_.send(state.edges, output(state.level), now.time, now.time);
         state.guard.insist_until(now.time + max_step_);
     } else if (settings_.ramped) {
         scratch.seat.level = decide(state.level, now.inputs);
@@ -153,20 +135,17 @@ Level Switch::follow(const State& state, const Pair& inputs) const {
 }
 
 bool Switch::is_held(const State& state, double time) const {
-    return time < state.guard.hold_until() - shape_.slack();
+    return time < state.guard.hold_until() - driver_.shape().slack();
 }
 
-/// If little has changed, ngspice stops at the first solution, which extrapolates nonlinear parts
-/// and may be off by reltol. That must neither prove a crossing nor hide one.
 void Switch::watch_threshold(const State& accepted, const Sample& now, Iteration& iteration) const {
-    if (now.time - accepted.trace.time() <= tolerance_) {
-        const bool crosses = follow(accepted, now.inputs) != accepted.level;
-        iteration.unsettled |= crosses && iteration.index == 1;
-        iteration.jumps |= crosses;  // The search may have homed in on a jump of the input.
-    } else if (iteration.index == 1) {
+    if (now.time - accepted.trace.time() <= driver_.tolerance()) {
+        watch_crossing(true, follow(accepted, now.inputs) != accepted.level, false, iteration);
+    } else {
         const Boundary threshold = boundary(accepted.level, accepted.trace.inputs(), now.inputs);
-        iteration.unsettled |= std::abs(threshold.distance(now.inputs)) <
-                               reltol_ * (std::abs(now.inputs[0]) + std::abs(now.inputs[1]));
+        const double size = std::abs(now.inputs[0]) + std::abs(now.inputs[1]);
+        watch_crossing(false, false, std::abs(threshold.distance(now.inputs)) < reltol_ * size,
+                       iteration);
     }
 }
 
@@ -190,20 +169,14 @@ double Switch::deciding_output(const State& accepted, Scratch& scratch, const Sa
     }
     if (settings_.ramped && !iteration.relaxation->is_probing() && !balanced) {
         return accepted.edges.value_with(
-            {ramped_start(accepted, now), output(decide(Level::equal, now.inputs))}, now.time,
-            shape_);
+            ramped_edge(accepted, now, decide(Level::equal, now.inputs)), now.time,
+            driver_.shape());
     }
     return output(seat.level);
 }
 
 double Switch::crossing_time(const State& state, const Sample& now) const {
-    const Boundary threshold = boundary(state.level, state.trace.inputs(), now.inputs);
-    const double before = threshold.distance(state.trace.inputs());
-    const double after = threshold.distance(now.inputs);
-    if (!(before < 0 && after > before)) {
-        return state.trace.time();
-    }
-    return std::lerp(state.trace.time(), now.time, std::min(before / (before - after), 1.0));
+    return state.trace.chord_crossing(boundary(state.level, state.trace.inputs(), now.inputs), now);
 }
 
 double Switch::ramped_output(const State& accepted, Scratch& scratch, const Sample& now,
@@ -224,16 +197,17 @@ double Switch::ramped_output(const State& accepted, Scratch& scratch, const Samp
     }
     iteration.jumps |= level != accepted.level || !accepted.edges.at_rest();
     if (level == accepted.level) {
-        return accepted.edges.value(now.time, shape_);
+        return accepted.edges.value(now.time, driver_.shape());
     }
-    return accepted.edges.value_with({ramped_start(accepted, now), output(level)}, now.time,
-                                     shape_);
+    return accepted.edges.value_with(ramped_edge(accepted, now, level), now.time, driver_.shape());
 }
 
-double Switch::ramped_start(const State& accepted, const Sample& now) const {
+EdgeGenerator::Edge Switch::ramped_edge(const State& accepted, const Sample& now,
+                                        Level level) const {
     // An ideal edge is over at the crossing, so that the point that sees it has the new level.
-    const bool ideal = settings_.rise_time == 0 && settings_.fall_time == 0;
-    return crossing_time(accepted, now) + settings_.delay - (ideal ? shape_.shortest : 0);
+    const double lead = driver_.has_ramps() ? 0 : driver_.shape().shortest;
+    return {crossing_time(accepted, now) + driver_.delay(accepted.edges, output(level)) - lead,
+            output(level)};
 }
 
 double Switch::review(const State& accepted, Scratch& scratch, const Point& point) const {
@@ -244,9 +218,10 @@ double Switch::review(const State& accepted, Scratch& scratch, const Point& poin
     const Sample now = point.sample();
     const Boundary threshold = boundary(accepted.level, accepted.trace.inputs(), now.inputs);
     if (follow(accepted, now.inputs) != accepted.level) {
-        return scratch.search.overshot(accepted.trace, threshold, now, tolerance_);
+        return scratch.search.overshot(accepted.trace, threshold, now, driver_.tolerance());
     }
-    return scratch.search.fell_short(accepted.trace, threshold, now, tolerance_, settings_.near);
+    return scratch.search.fell_short(accepted.trace, threshold, now, driver_.tolerance(),
+                                     settings_.near);
 }
 
 Wishes Switch::accept(State& state, Scratch& scratch, const Point& point) const {
@@ -256,20 +231,21 @@ Wishes Switch::accept(State& state, Scratch& scratch, const Point& point) const 
     }
     Wishes wishes;
     const double last_step = now.time - state.trace.time();
-    const bool aftermath =
-        last_step <= tolerance_ && state.level != Level::equal && state.guard.is_aftermath(now);
+    const bool aftermath = last_step <= driver_.tolerance() && state.level != Level::equal &&
+                           state.guard.is_aftermath(now);
     const Level wanted = aftermath ? state.level : follow(state, now.inputs);
     const bool held = is_held(state, now.time);
     state.guard.observe(now, held && wanted != state.level,
-                        held && decide(state.level, now.inputs) == state.level);
+                        held && decide(state.level, now.inputs) == state.level,
+                        last_step > driver_.tolerance());
 
     const Level level = settings_.ramped ? scratch.seat.level : wanted;
     if (level != state.level && !held) {
         change_level(state, level, now, scratch.changes >= most_ramped_changes, wishes);
         scratch.search.reset();
     }
-    state.trace.push(now, tolerance_);
-    wishes.limit(scratch.search.advance(state.trace, tolerance_));
+    state.trace.push(now, driver_.tolerance());
+    wishes.limit(scratch.search.advance(state.trace, driver_.tolerance()));
     plan(state, now.time, last_step, wishes);
     wishes.foreseen = state.has_switched && !settings_.ramped ? foresee(state) : never;
     return wishes;
@@ -287,48 +263,45 @@ void Switch::change_level(State& state, Level level, const Sample& now, bool bou
     const bool was_touching = state.equal_at != never;
     state.equal_at = never;
     if (settings_.ramped) {
-        state.edges.schedule({ramped_start(state, now), output(level)});
+        state.edges.schedule(ramped_edge(state, now, level));
     } else if (level == Level::equal) {
         // Inputs that merely cross are equal for as long as rounding hides their difference.
         const Boundary threshold = boundary(state.level, state.trace.inputs(), now.inputs);
         const double hidden = 4 * rounding(now.inputs) / std::abs(state.trace.slope(threshold));
         state.equal_at =
-            now.time + std::max(shape_.shortest, hidden < 1e-3 * max_step_ ? hidden : 0);
+            now.time + std::max(driver_.shape().shortest, hidden < 1e-3 * max_step_ ? hidden : 0);
     } else {
-        const double start = std::max(now.time, crossing_time(state, now) + settings_.delay);
-        state.edges.schedule({start, output(level)});
+        driver_.send(state.edges, output(level), crossing_time(state, now), now.time);
     }
     state.level = level;
     state.has_switched = true;
 
-    const ChatterGuard::Settings limits{tolerance_, max_step_,
+    const ChatterGuard::Settings limits{driver_.tolerance(), max_step_,
                                         std::abs(settings_.high - settings_.low),
-                                        !settings_.hysteresis && settings_.delay == 0};
+                                        !settings_.hysteresis && !driver_.has_delay()};
     if (!was_touching && state.guard.switched(now, bounced, limits)) {
-        wishes.warning = chatter_warning;
+        wishes.warning = ChatterGuard::warning;
     }
 }
 
 void Switch::plan(State& state, double time, double last_step, Wishes& wishes) const {
     wishes.limit(settings_.longest_step);
-    if (time >= state.equal_at - shape_.slack()) {
-        state.edges.schedule(
-            {std::max(time, time - shape_.shortest + settings_.delay), output(Level::equal)});
+    if (time >= state.equal_at - driver_.shape().slack()) {
+        driver_.send(state.edges, output(Level::equal), time - driver_.shape().shortest, time);
         state.equal_at = never;
     }
-    const auto [corner, ideal] =
-        state.edges.at_rest() ? EdgeGenerator::Place{} : state.edges.advance(time, shape_);
     if (settings_.ramped) {
         // No point is forced. But if the circuit has chased the jump down, it counts as a corner.
-        if ((corner || ideal) && last_step <= std::max(tolerance_, instant_)) {
-            wishes.turn_corner(shape_.shortest);
+        Wishes unforced;
+        driver_.plan(state.edges, time, unforced);
+        if ((unforced.corner || unforced.edge != never) &&
+            last_step <= std::max(driver_.tolerance(), instant_)) {
+            wishes.turn_corner(driver_.shape().shortest);
         }
         return;
     }
-    wishes.corner = corner;
-    wishes.edge = ideal ? shape_.shortest : never;
-    wishes.tolerance = corner ? asked_tolerance_ : never;
-    wishes.expect(std::min(state.edges.next_corner(), state.equal_at));
+    driver_.plan(state.edges, time, wishes);
+    wishes.expect(state.equal_at);
     if (is_held(state, time)) {
         wishes.expect(state.guard.hold_until());
     }

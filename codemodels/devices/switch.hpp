@@ -5,10 +5,10 @@
 
 #include "devices/chatter_guard.hpp"
 #include "devices/device.hpp"
+#include "devices/edge_driver.hpp"
 #include "devices/level.hpp"
 #include "devices/relaxation.hpp"
 #include "numerics/crossing_search.hpp"
-#include "numerics/edge_generator.hpp"
 
 namespace edgewise {
 
@@ -27,12 +27,9 @@ public:
         bool hysteresis = false;
         bool ramped = false;
         std::optional<double> history;
-        std::optional<double> tolerance;  ///< Seconds, as are the next five.
-        double largest_default_tolerance = never;
+        Timing timing;
+        double largest_default_tolerance = never;  ///< Seconds, as is the next.
         double longest_step = never;
-        double delay = 0;
-        double rise_time = 0;
-        double fall_time = 0;
         double near = 0;  ///< A peak this close to the threshold gets a point.
     };
 
@@ -68,25 +65,37 @@ public:
     void prepare(const Run& run);
     void reset(State& state, Scratch& scratch, const Ports& ports) const;
 
+    [[nodiscard]] double bias_output(const State& remembered, Scratch& scratch, Inputs inputs,
+                                     Iteration& iteration) const;
     void bias(const State& remembered, Scratch& scratch, Inputs inputs, Iteration& iteration,
-              Outputs& outputs) const;
-    /// Commits to an operating point. Returns a note for the user, or null.
-    const char* settle(State& state, const Scratch& scratch, Inputs inputs) const;
+              Outputs& outputs) const {
+        outputs.set(0, bias_output(remembered, scratch, inputs, iteration));
+    }
+    /// Commits to an operating point.
+    Finding settle(State& state, const Scratch& scratch, Inputs inputs) const;
     static void gain(const Scratch& /*scratch*/, double /*omega*/, Outputs& /*outputs*/) {}
 
     Wishes start(State& state, Scratch& scratch, const Start& start) const;
     Wishes restart(State& state, Scratch& scratch, const Start& start) const;
 
-    void step(const State& accepted, Scratch& scratch, const Point& now, Iteration& iteration,
-              Outputs& outputs) const {
+    [[nodiscard]] double output_at(const State& state, double time) const {
+        return driver_.value(state.edges, time);
+    }
+
+    [[nodiscard]] double step_output(const State& accepted, Scratch& scratch, const Point& now,
+                                     Iteration& iteration) const {
         if (accepted.opening != Opening::none || settings_.ramped) {
-            outputs.set(0, deciding_output(accepted, scratch, now.sample(), iteration));
-            return;
+            return deciding_output(accepted, scratch, now.sample(), iteration);
         }
         if (iteration.index > 0) {
             watch_threshold(accepted, now.sample(), iteration);
         }
-        outputs.set(0, accepted.edges.value(now.time, shape_));
+        return output_at(accepted, now.time);
+    }
+
+    void step(const State& accepted, Scratch& scratch, const Point& now, Iteration& iteration,
+              Outputs& outputs) const {
+        outputs.set(0, step_output(accepted, scratch, now, iteration));
     }
 
     /// The step to retry with, or `never` to let the converged trial pass.
@@ -94,7 +103,10 @@ public:
     Wishes accept(State& state, Scratch& scratch, const Point& point) const;
 
 protected:
-    explicit Switch(const Settings& settings) : settings_(settings) {}
+    explicit Switch(const Settings& settings)
+        : settings_(settings),
+          driver_(settings.timing, settings.high - settings.low,
+                  settings.largest_default_tolerance) {}
 
     /// The level that follows `level` under these inputs.
     [[nodiscard]] virtual Level decide(Level level, const Pair& inputs) const = 0;
@@ -116,7 +128,7 @@ private:
     [[nodiscard]] Level follow(const State& state, const Pair& inputs) const;
     void vote(Level remembered, Relaxation::Seat& seat, const Pair& inputs,
               Iteration& iteration) const;
-    [[nodiscard]] bool delays_history() const { return settings_.history && settings_.delay > 0; }
+    [[nodiscard]] bool delays_history() const { return settings_.history && driver_.has_delay(); }
     void begin(State& state, const Sample& now, double output_before) const;
     void finish_opening(State& state, Scratch& scratch, const Sample& now) const;
     void watch_threshold(const State& accepted, const Sample& now, Iteration& iteration) const;
@@ -126,18 +138,17 @@ private:
     [[nodiscard]] double crossing_time(const State& state, const Sample& now) const;
     [[nodiscard]] double ramped_output(const State& accepted, Scratch& scratch, const Sample& now,
                                        Iteration& iteration) const;
-    [[nodiscard]] double ramped_start(const State& accepted, const Sample& now) const;
+    [[nodiscard]] EdgeGenerator::Edge ramped_edge(const State& accepted, const Sample& now,
+                                                  Level level) const;
     void change_level(State& state, Level level, const Sample& now, bool bounced,
                       Wishes& wishes) const;
     void plan(State& state, double time, double last_step, Wishes& wishes) const;
 
     Settings settings_;
-    double asked_tolerance_ = 0;
-    double tolerance_ = 0;  ///< What the run makes of it.
+    EdgeDriver driver_;
     double instant_ = 0;
     double max_step_ = 0;
     double reltol_ = 0;
-    EdgeShape shape_;
 };
 
 }  // namespace edgewise

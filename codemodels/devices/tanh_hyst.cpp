@@ -119,9 +119,9 @@ void TanhHyst::bias(const State& remembered, Scratch& scratch, Inputs inputs, It
     linearise(remembered.descending, scratch, inputs[0], iteration, outputs);
 }
 
-const char* TanhHyst::settle(State& state, const Scratch& /*scratch*/, Inputs inputs) const {
+Finding TanhHyst::settle(State& state, const Scratch& /*scratch*/, Inputs inputs) const {
     state.descending = state_number(state.descending, inputs[0]) >= 3;
-    return nullptr;
+    return {};
 }
 
 Wishes TanhHyst::start(State& state, Scratch& scratch, const Start& start) const {

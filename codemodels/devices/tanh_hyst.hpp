@@ -41,7 +41,7 @@ public:
 
     void bias(const State& remembered, Scratch& scratch, Inputs inputs, Iteration& iteration,
               Outputs& outputs) const;
-    const char* settle(State& state, const Scratch& scratch, Inputs inputs) const;
+    Finding settle(State& state, const Scratch& scratch, Inputs inputs) const;
     static void gain(const Scratch& scratch, double /*omega*/, Outputs& outputs) {
         outputs.add_slope(0, 0, scratch.slope);
     }

@@ -43,6 +43,9 @@ double EdgeGenerator::value_with(Edge edge, double time, const EdgeShape& shape)
 }
 
 void EdgeGenerator::schedule(Edge edge) {
+    while (!pending_.empty() && pending_.back().start > edge.start) {
+        pending_.pop_back();
+    }
     if (edge.target != destination()) {
         pending_.push(edge);
     }

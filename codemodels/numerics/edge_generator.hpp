@@ -40,7 +40,7 @@ public:
     /// The value if `edge` were scheduled too.
     [[nodiscard]] double value_with(Edge edge, double time, const EdgeShape& shape) const;
 
-    /// Edges come in the order of their starts. One to the present destination is dropped.
+    /// An edge cancels those that would start after it. One to the destination is dropped.
     void schedule(Edge edge);
 
     struct Place {

@@ -18,6 +18,8 @@ public:
 
     void push(const Item& item) { items_.push_back(item); }
 
+    void pop_back() { items_.pop_back(); }
+
     void pop() {
         if (2 * ++head_ >= items_.size()) {
             items_.erase(items_.begin(), items_.begin() + static_cast<std::ptrdiff_t>(head_));

@@ -134,6 +134,15 @@ Trace::Crossing Trace::crossing(const Boundary& boundary, const Sample& beyond) 
     return {time() + root * span, std::isfinite(uncertainty) ? uncertainty * span : 0};
 }
 
+double Trace::chord_crossing(const Boundary& boundary, const Sample& beyond) const {
+    const double before = boundary.distance(inputs());
+    const double after = boundary.distance(beyond.inputs);
+    if (!(before < 0 && after > before)) {
+        return time();
+    }
+    return std::lerp(time(), beyond.time, std::min(before / (before - after), 1.0));
+}
+
 std::optional<double> Trace::hidden_peak(const Boundary& boundary, const Sample& next,
                                          double margin) const {
     if (size_ < 2 || next.after_corner) {

@@ -43,6 +43,9 @@ public:
     /// The first crossing between the last accepted sample and `beyond`, which lies past it.
     [[nodiscard]] Crossing crossing(const Boundary& boundary, const Sample& beyond) const;
 
+    /// The same on the straight line to `beyond`, and no later than that.
+    [[nodiscard]] double chord_crossing(const Boundary& boundary, const Sample& beyond) const;
+
     /// The time of a peak before `next` that may come within `margin` of the boundary, although
     /// neither end of the step reaches it.
     [[nodiscard]] std::optional<double> hidden_peak(const Boundary& boundary, const Sample& next,

@@ -41,6 +41,10 @@ constexpr double cleansing_share = 1e-3;
 /// source's edge in four unequal ones.
 constexpr double parts_of_a_jump = 6;
 
+/// An inductor that is left on an open switch dies away within L / r_off, often femtoseconds, and
+/// the error control would chase that. Up to this many more unchecked instants may see it out.
+constexpr int instants_for_a_decay = 8;
+
 /// Newton may fail on an edge because it is too high, which ngspice's cuts cure. They get this many
 /// turns in a row, and this many in all.
 constexpr int cuts_in_a_row = 2;
@@ -73,6 +77,11 @@ double StepControl::least_solvable_step() const {
 
 bool StepControl::is_jump(double edge) const {
     return edge <= run_.instant() && !has_lines();
+}
+
+/// The trapezoidal rule would overshoot it.
+bool StepControl::may_hold_a_jump(double step) const {
+    return phase_ == Phase::homing && step <= run_.usable(run_.instant());
 }
 
 bool StepControl::is_short_for_us() const {
@@ -145,10 +154,12 @@ void StepControl::remember(const Accepted& point) {
 /// only chase it.
 StepControl::Plan StepControl::restart(const Accepted& point, const Wishes& wishes) {
     if (phase_ != Phase::restarting && point.step > 0) {
+        spare_instants_ = 0;
         usual_step_ *= usual_fading;
     }
     enter(Phase::restarting);
     edge_ = wishes.edge;
+    spare_instants_ = wishes.stiff && is_jump(edge_) ? instants_for_a_decay : spare_instants_;
     climb_end_ = point.time + run_.max_step;
     const double stretch = std::min(wishes.due, point.next_breakpoint) - point.time;
     if (is_jump(edge_)) {
@@ -161,6 +172,12 @@ StepControl::Plan StepControl::restart(const Accepted& point, const Wishes& wish
     // Corners in a row must not make the steps ever shorter.
     resume_step_ = share_after_corner * std::min(edge_ == never ? before : edge_, stretch);
     return {resume_step_, true};
+}
+
+StepControl::Plan StepControl::spend_an_instant() {
+    --spare_instants_;
+    enter(Phase::homing);
+    return {run_.instant(), true, true};
 }
 
 /// The step that the circuit may take next, whatever the devices want.
@@ -202,7 +219,10 @@ StepControl::Plan StepControl::plan(const Accepted& point, const Wishes& wishes)
     Plan plan;
     if (corner && memory_ != Memory::none) {
         plan = restart(point, wishes);
+    } else if (spare_instants_ > 0 && point.bend > 1) {
+        plan = spend_an_instant();
     } else {
+        spare_instants_ = after_jump ? spare_instants_ : 0;
         plan.step = reach(point, wishes);
         if (wanted < plan.step || plan.step > own ||
             (is_short_for_us() && plan.step < resume_step_)) {
@@ -217,6 +237,7 @@ StepControl::Plan StepControl::plan(const Accepted& point, const Wishes& wishes)
         }
     }
     plan.step = clear_of_breakpoint(std::max(std::min(plan.step, wanted), run_.shortest_step()));
+    plan.euler = plan.euler || may_hold_a_jump(plan.step);
     return plan;
 }
 
@@ -227,7 +248,10 @@ StepControl::Plan StepControl::judge(double step, double wanted, BendGauge::Exce
         return {};
     }
     Plan retry{wanted};
-    if (rough_ && std::max(bend.voltage, bend.current) > 1) {
+    if (rough_ && spare_instants_ > 0 && bend.voltage > 1) {
+        retry = spend_an_instant();
+        retry.step = std::min(retry.step, wanted);
+    } else if (rough_ && std::max(bend.voltage, bend.current) > 1) {
         const double straight = first_rung * step / std::max(bend.voltage, 1.0);
         const double length = std::min(cleansing_share * usual_step_, straight);
         retry = {std::min(wanted, std::max(length, doubling * last_.step)), true};
@@ -240,6 +264,7 @@ StepControl::Plan StepControl::judge(double step, double wanted, BendGauge::Exce
     if (retry.step != never) {
         enter(phase_ == Phase::restarting ? phase_ : Phase::homing);
         retry.step = std::max(std::min(retry.step, longest), run_.shortest_step());
+        retry.euler = retry.euler || may_hold_a_jump(retry.step);
     }
     return retry;
 }

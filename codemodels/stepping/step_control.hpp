@@ -80,10 +80,12 @@ public:
 private:
     void remember(const Accepted& point);
     [[nodiscard]] Plan restart(const Accepted& point, const Wishes& wishes);
+    [[nodiscard]] Plan spend_an_instant();
     [[nodiscard]] double reach(const Accepted& point, const Wishes& wishes);
     [[nodiscard]] double clear_of_breakpoint(double step) const;
     [[nodiscard]] double margin() const;
     [[nodiscard]] bool has_lines() const { return memory_ >= Memory::lines; }
+    [[nodiscard]] bool may_hold_a_jump(double step) const;
     [[nodiscard]] bool is_jump(double edge) const;
     [[nodiscard]] double least_solvable_step() const;
     void enter(Phase phase);
@@ -102,6 +104,7 @@ private:
     double climb_end_ = 0;
     bool rough_ = false;  ///< The integrators' slopes come from a step too short to trust.
     bool cleansing_ = false;
+    int spare_instants_ = 0;
     double edge_ = never;  ///< At the last corner of ours, if it was ideal.
 
     int failures_ = 0;              ///< Of our short steps, since the last corner of ours began.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -13,6 +14,31 @@
 #include "xspice/wiring.hpp"
 
 namespace edgewise::xspice {
+
+/// Gathers the instances that cannot agree on a state.
+class Conflicts {
+public:
+    void add(Conflict conflict, const MIFinstance& instance) {
+        if (conflict != Conflict::none) {
+            fatal_ = fatal_ || conflict == Conflict::fatal;
+            names_.append(names_.empty() ? "" : ", ").append(instance.gen.GENname);
+        }
+    }
+
+    /// Throws if one of them cannot go on. `time` is none at an operating point.
+    void check(std::optional<double> time) const {
+        if (fatal_) {
+            throw DeviceError(
+                "the circuit has no consistent state " +
+                (time ? "at t = " + format_number(*time) : "at DC") +
+                ": whichever way they are set, these parts call for another: " + names_);
+        }
+    }
+
+private:
+    std::string names_;
+    bool fatal_ = false;
+};
 
 /// The instances of one .model, behind an interface that does not name their device. `solution` is
 /// where the inputs are read from.
@@ -34,17 +60,17 @@ public:
     virtual void swap_states() = 0;
 
     virtual void load_bias(CKTcircuit& ckt, const double* solution, Iteration& iteration) = 0;
-    virtual void settle(CKTcircuit& ckt) = 0;
+    virtual void settle(CKTcircuit& ckt, Conflicts& conflicts) = 0;
     virtual void load_small_signal(double omega) = 0;
 
     virtual void prepare(const Run& run) = 0;
     /// `again` is for new parameters in the middle of a run.
     virtual void start(CKTcircuit& ckt, const double* solution, double time, bool again,
-                       Wishes& wishes) = 0;
+                       Wishes& wishes, Conflicts& conflicts) = 0;
     virtual void load_step(CKTcircuit& ckt, Point now, Iteration& iteration) = 0;
     /// The step that the devices would rather have. A `tentative` review leaves no trace.
     [[nodiscard]] virtual double review(const double* solution, Point now, bool tentative) = 0;
-    virtual void accept(CKTcircuit& ckt, Point now, Wishes& wishes) = 0;
+    virtual void accept(CKTcircuit& ckt, Point now, Wishes& wishes, Conflicts& conflicts) = 0;
 
 private:
     DeviceType type_;
@@ -113,10 +139,12 @@ public:
         });
     }
 
-    void settle(CKTcircuit& ckt) override {
+    void settle(CKTcircuit& ckt, Conflicts& conflicts) override {
         for_each([&](Instance& instance, std::size_t index) {
-            warn(ckt, index, "Note",
-                 device_->settle(instance.state, instance.scratch, read(index, ckt.CKTrhsOld)));
+            const Finding finding =
+                device_->settle(instance.state, instance.scratch, read(index, ckt.CKTrhsOld));
+            warn(ckt, index, "Note", finding.note);
+            conflicts.add(finding.conflict, *hosts_[index]);
         });
     }
 
@@ -130,8 +158,8 @@ public:
 
     void prepare(const Run& run) override { device_->prepare(run); }
 
-    void start(CKTcircuit& ckt, const double* solution, double time, bool again,
-               Wishes& wishes) override {
+    void start(CKTcircuit& ckt, const double* solution, double time, bool again, Wishes& wishes,
+               Conflicts& conflicts) override {
         for_each([&](Instance& instance, std::size_t index) {
             const std::vector<double> outputs = wiring_.output_voltages(places_[index], solution);
             const Start start{
@@ -139,6 +167,7 @@ public:
             const Wishes own = again ? device_->restart(instance.state, instance.scratch, start)
                                      : device_->start(instance.state, instance.scratch, start);
             wishes.merge(own);
+            conflicts.add(own.conflict, *hosts_[index]);
             warn(ckt, index, "Warning", own.warning);
         });
     }
@@ -166,11 +195,12 @@ public:
         return retry;
     }
 
-    void accept(CKTcircuit& ckt, Point now, Wishes& wishes) override {
+    void accept(CKTcircuit& ckt, Point now, Wishes& wishes, Conflicts& conflicts) override {
         for_each([&](Instance& instance, std::size_t index) {
             now.inputs = read(index, ckt.CKTrhsOld);
             const Wishes own = device_->accept(instance.state, instance.scratch, now);
             wishes.merge(own);
+            conflicts.add(own.conflict, *hosts_[index]);
             warn(ckt, index, "Warning", own.warning);
         });
     }

@@ -150,13 +150,19 @@ int Circuit::load() noexcept {
     return abandoned ? E_ITERLIM : error;
 }
 
+void Circuit::settle() {
+    Conflicts conflicts;
+    for_each_bank(banks_, [&](Bank& bank) { bank.settle(ckt_, conflicts); });
+    conflicts.check({});
+}
+
 /// ngspice has no hook for an accepted point of a dc sweep. The first load of the next one sees it.
 void Circuit::follow_sweep() {
     if ((ckt_.CKTmode & MODEDCTRANCURVE) == 0) {
         return;
     }
     if ((ckt_.CKTmode & MODEINITPRED) != 0) {
-        for_each_bank(banks_, [this](Bank& bank) { bank.settle(ckt_); });
+        settle();
     } else if ((ckt_.CKTmode & MODEINITJCT) != 0 && sweep_point_ != ckt_.CKTstate0) {
         reset_banks();  // The inner sweep starts again.
     }
@@ -186,9 +192,10 @@ void Circuit::load_bias() {
     for_each_bank(banks_, [&](Bank& bank) { bank.load_bias(ckt_, solution, iteration); });
     iteration.unsettled |= relaxation_.finish_iteration();
     ckt_.CKTnoncon += iteration.unsettled ? 1 : 0;
+    ckt_.CKTniState |= iteration.rewires ? NISHOULDREORDER : 0;
 
     if ((ckt_.CKTmode & MODEINITSMSIG) != 0) {  // The operating point is final.
-        for_each_bank(banks_, [this](Bank& bank) { bank.settle(ckt_); });
+        settle();
     }
 }
 

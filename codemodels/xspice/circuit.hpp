@@ -49,6 +49,7 @@ private:
     void wire(bool complex);
     void load_bias();
     void reset_banks();
+    void settle();
     void follow_sweep();
     void resume_altered();
     [[nodiscard]] bool in_transient() const;

@@ -26,6 +26,11 @@ constexpr int first_watched_iteration = 2;
 /// Solving the equations adds up about this many roundings of their largest term.
 constexpr double roundings_in_a_solution = 16;
 
+/// The rounding of a voltage that does not lengthen an edge: a tenth of the default reltol of the
+/// highest one, and in volts well below what a junction creeps in an iteration.
+constexpr double tolerable_share = 1e-4;
+constexpr double tolerable_noise = 5e-3;
+
 /// Seconds. Within this, the search and the edge each take about a picosecond.
 constexpr double tolerance_worth_a_warning = 2.1e-12;
 
@@ -64,7 +69,12 @@ BendGauge::Excess Transient::bends() const {
 }
 
 Point Transient::trial_point() const {
-    return {ckt_.CKTtime, {}, control_.after_corner()};
+    const Run& run = control_.run();
+    return {ckt_.CKTtime,
+            {},
+            control_.after_corner(),
+            false,
+            rounding_ * step_ / (run.usable(run.instant()) / 2)};
 }
 
 StepControl::Accepted Transient::accepted_point(double step) const {
@@ -116,12 +126,14 @@ void Transient::follow_shortest_step() {
 /// ngspice has chosen the step already. Returns the one that the devices need instead, or `never`.
 double Transient::start_devices(const std::vector<Bank*>& banks, bool again) {
     Wishes wishes;
+    Conflicts conflicts;
     for_each_bank(banks_, [&](Bank& bank) {
         if (!again || std::ranges::count(banks, &bank) > 0) {
             bank.prepare(control_.run());
-            bank.start(ckt_, accepted_solution_.data(), accepted_.time, again, wishes);
+            bank.start(ckt_, accepted_solution_.data(), accepted_.time, again, wishes, conflicts);
         }
     });
+    conflicts.check(accepted_.time);
     prepared_step_ = control_.run().shortest_step();
     accepted_.proposed = ckt_.CKTdelta;
     accepted_.next_breakpoint = ckt_.CKTbreaks[0];
@@ -159,6 +171,7 @@ double Transient::begin_attempt() {
     }
     step_ = ckt_.CKTdelta;
     open_ = true;
+    rounding_ = remembers_ ? current_rounding() : 0;
     check_pivots();
     return other;
 }
@@ -190,9 +203,10 @@ bool Transient::load(int iteration_index) {
             watch_.observe(solution());
             excuse_rounding();
         }
-        rounding_ = control_.phase() == StepControl::Phase::homing ? current_rounding() : 0;
+        provoke_rounding(iteration);
         other = first_step ? review_first_step(iteration) : never;
         ckt_.CKTnoncon += iteration.unsettled ? 1 : 0;
+        ckt_.CKTniState |= iteration.rewires ? NISHOULDREORDER : 0;
     }
     if (other != never) {
         retry_with(other);
@@ -208,6 +222,31 @@ double Transient::current_rounding() const {
         largest = std::max(largest, std::abs(ckt_.CKTrhs[place]));
     }
     return roundings_in_a_solution * std::numeric_limits<double>::epsilon() * largest;
+}
+
+/// Where rounding moves voltages, as on the floating side of a large capacitor, a linear circuit
+/// rounds alike in each iteration, and ngspice takes the result for converged. So in our short
+/// steps every other iteration has its last digits shaken, and Newton may only end on such a one.
+/// ngspice then records the iterate before it, and fails a step in which the two differ.
+void Transient::provoke_rounding(Iteration& iteration) {
+    const Run& run = control_.run();
+    if (!control_.is_short_for_us() || step_ > run.usable(run.instant()) ||
+        rounding_ <= run.abstol) {
+        return;
+    }
+    if (iteration.index % 2 == 0) {
+        iteration.unsettled = true;
+        return;
+    }
+    double highest = 0;
+    for (const std::size_t place : voltages_) {
+        // All upward, since a capacitor's two rows have opposite signs.
+        ckt_.CKTrhs[place] = std::nextafter(ckt_.CKTrhs[place], never);
+        highest = std::max(highest, std::abs(accepted_solution_[place]));
+    }
+    ckt_.CKTabstol = std::max(ckt_.CKTabstol, rounding_);
+    ckt_.CKTvoltTol =
+        std::max(ckt_.CKTvoltTol, std::min(tolerable_share * highest, tolerable_noise));
 }
 
 /// Widens ngspice's tolerances to the rounding, for this attempt alone.
@@ -254,6 +293,9 @@ void Transient::truncate(double& step) {
         const StepControl::Plan retry = control_.judge(
             step_, review(false), control_.leaps(step_) ? bends() : BendGauge::Excess{});
         verdict_ = retry.step;
+        if (retry.unchecked) {
+            hide_history(1);
+        }
         ckt_.CKTorder = retry.euler ? 1 : ckt_.CKTorder;
         if (*verdict_ != never) {
             // The retry would start from the rejected solution, which may lie on another branch.
@@ -284,12 +326,15 @@ void Transient::accept() {
     const bool ordinary = !control_.is_short_for_us();
     accepted_ = accepted_point(step_);
     Wishes wishes;
-    const Point now{ckt_.CKTtime, {}, control_.after_corner(), accepted_.at_breakpoint};
-    for_each_bank(banks_, [&](Bank& bank) { bank.accept(ckt_, now, wishes); });
+    Conflicts conflicts;
+    Point now = trial_point();
+    now.at_breakpoint = accepted_.at_breakpoint;
+    for_each_bank(banks_, [&](Bank& bank) { bank.accept(ckt_, now, wishes, conflicts); });
+    conflicts.check(ckt_.CKTtime);
     warn_of_longer_edge(wishes);
     if (remembers_) {
         // Our short steps must not leave spikes of rounding in the currents that ngspice records.
-        if (rounding_ > control_.run().abstol && !control_.after_corner()) {
+        if (!ordinary && rounding_ > control_.run().abstol && !control_.after_corner()) {
             gauge_.smooth_currents({ckt_.CKTrhsOld, accepted_solution_.size()}, step_, rounding_);
         }
         if (control_.watches_bends()) {

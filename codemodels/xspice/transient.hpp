@@ -46,6 +46,7 @@ private:
     [[nodiscard]] double review_first_step(Iteration& iteration);
     [[nodiscard]] double current_rounding() const;
     void check_pivots();
+    void provoke_rounding(Iteration& iteration);
     void excuse_rounding();
     void restore_tolerances();
     void follow_shortest_step();
@@ -74,7 +75,7 @@ private:
 
     // The attempt at the next.
     double step_ = 0;
-    double rounding_ = 0;  ///< Of its currents, if the step is short for our sake.
+    double rounding_ = 0;  ///< Of its currents.
     bool open_ = false;    ///< Newton has not converged.
     std::optional<double> verdict_;
 };

@@ -32,8 +32,8 @@ public:
         mix(scratch, 1e-3, outputs);
     }
 
-    static const char* settle(State& /*state*/, const Scratch& /*scratch*/, Inputs /*inputs*/) {
-        return nullptr;
+    static Finding settle(State& /*state*/, const Scratch& /*scratch*/, Inputs /*inputs*/) {
+        return {};
     }
 
     static void gain(const Scratch& scratch, double /*omega*/, Outputs& outputs) {

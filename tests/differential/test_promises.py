@@ -5,7 +5,7 @@ import pytest
 from differential.oracle import judge
 from differential.trials import trial
 
-SEEDS = range(360)
+SEEDS = range(390)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -19,6 +19,7 @@ def test_our_part_does_no_harm(seed):
 
 def test_the_seeds_cover_each_family_with_both_methods_and_both_starts():
     cases = [trial(seed) for seed in SEEDS]
-    stock = {(case.name, case.method, case.start) for case in cases if case.role != "feedback"}
+    stock = {(case.name, case.method, case.start) for case in cases if
+             case.role not in ("feedback", "embedded")}
     assert len(stock) == 11 * 2 * 2
-    assert {case.role for case in cases} == {"idle", "driving", "watching", "feedback"}
+    assert {case.role for case in cases} == {"idle", "driving", "watching", "feedback", "embedded"}

@@ -15,8 +15,12 @@ MODELS = {
     "loop_hyst": ("{in} null {out}", "loop_hyst(vmax=1.5 voutmax=3)", 3),
     "tanh_hyst": ("{in} {out} null", "tanh_hyst(vup=1.75 vdown=-9 gain=0.25)", np.tanh(1)),
     "laplace": ("{in} {out}", "laplace(num=[1.5] den=[1 1u])", 3),
+    "gate": ("[{in}] {out}", "gate(out_high=3)", 3),
+    "flip_flop": ("null null {in} null {out} null", "flip_flop(out_high=3)", 3),
+    "sample_hold": ("{in} null {out}", "sample_hold", 2),
+    "oscillator": ("{in} {out}", 'oscillator(shape="square" freq_gain=10 out_high=3)', 3),
 }
-GAINS = {"tanh_hyst": 4 / np.cosh(1) ** 2, "laplace": 1.5 / (1 + 2e-3j * np.pi)}
+GAINS = {"sample_hold": 1, "tanh_hyst": 4 / np.cosh(1) ** 2, "laplace": 1.5 / (1 + 2e-3j * np.pi)}
 INPUTS = {
     "%v(p)": "v1 p 0 dc 2 ac 1",
     "%vd(p n)": "v1 p n dc 2 ac 1\nv2 n 0 7",
@@ -198,6 +202,17 @@ BAD_CARDS = [
     ("comparator(t_fall=-1)", "t_fall = -1", "at least 0"),
     ("comparator(out_low=-1e308 out_high=1e308)", "out_low = -1e+308", "1e100"),
     ('comparator(interp="cubic")', 'interp = "cubic"', '"stepped" or "ramped"'),
+    ("comparator(delay_rise=-1)", "delay_rise = -1", "at least 0"),
+    ('gate(function="nand")', 'function = "nand"', '"and", "or" or "xor"'),
+    ("flip_flop(delay_fall=-1)", "delay_fall = -1", "at least 0"),
+    ("sample_hold(ttol=-1)", "ttol = -1", "at least 0"),
+    ("oscillator(duty=1.5)", "duty = 1.5", "from 0 to 1"),
+    ("oscillator(freq=1e14)", "frequency is 1e+14 Hz", "at most 1e+13 Hz"),
+    ('oscillator(shape="ramp")', 'shape = "ramp"', '"square" or "sine"'),
+    ("ideal_switch(r_on=0)", "r_on = 0", "greater than 0"),
+    ("ideal_diode(r_on=2 r_off=1)", "r_off = 1", "greater than r_on = 2"),
+    ("laplace(den=[1] out_min=1 out_max=0)", "out_min = 1", "at most out_max = 0"),
+    ("laplace(num=[1 0 1] den=[0 1] out_max=1)", "derivative", "windup=true"),
     ("loop_hyst(vmin=1)", "vmin = 1", "at most vmax = 0"),
     ("tanh_hyst(gain=0)", "gain = 0", "greater than 0"),
     ("laplace", "no denominator", "den or poles"),
@@ -223,7 +238,8 @@ BAD_CARDS = [
 
 
 def with_card(card):
-    pins = MODELS[card.partition("(")[0]][0].format_map({"in": "in", "out": "out"})
+    paths = {"ideal_switch": ["in %gd(in 0)"], "ideal_diode": ["%gd(in 0)"]}
+    pins = (MODELS | paths)[card.partition("(")[0]][0].format_map({"in": "in", "out": "out"})
     return f"v1 in 0 dc 1 ac 1\na1 {pins} mine\n.model mine {card}\n"
 
 

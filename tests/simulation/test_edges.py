@@ -249,6 +249,25 @@ def test_delay_moves_each_edge_and_passes_pulses_shorter_than_itself(model, dela
 
 
 @both_models
+@pytest.mark.parametrize("delays, rise, fall", [
+    ("delay_rise=30u", 30e-6, 0), ("delay=5u delay_fall=0.3m", 5e-6, 3e-4),
+    ("delay=1 delay_rise=1n delay_fall=0", 1e-9, 0)])
+def test_each_direction_has_its_own_delay(model, delays, rise, fall):
+    result = simulate(sine_circuit(model, more=delays))
+    expected = SINE_EDGES + np.resize([rise, fall], len(SINE_EDGES))
+    assert_edges(result.edges(), expected[expected < 20e-3], 1e-12)
+
+
+@both_models
+def test_a_pulse_whose_edges_would_change_places_vanishes(model):
+    result = simulate(f"""v1 in 0 pwl(0 -1 1m -1 1.001m 1 1.1m 1 1.101m -1 2m -1 2.001m 1 2.4m 1
+        + 2.401m -1)\na1 in 0 out cmp\n{card(model, more="delay_rise=0.3m delay_fall=0.1m")}
+        .tran 20u 3m""")
+    assert_edges(result.edges(), [2.3005e-3, 2.5005e-3], 1e-12)
+    assert set(result["out"]) == {-1, 1}
+
+
+@both_models
 def test_edges_are_straight_and_of_the_given_lengths(model):
     result = simulate(sine_circuit(model, more="t_rise=3u t_fall=50u delay=2u"))
     lengths = np.resize([3e-6, 50e-6], len(SINE_EDGES))

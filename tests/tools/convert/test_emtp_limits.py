@@ -73,7 +73,6 @@ def test_a_limit_at_the_end_of_a_long_chain_of_definitions(convert):
     assert model(convert(chain + lim("#p500#,0,1,"))).endswith(" out_max={p500})")
 
 
-@pytest.mark.parametrize("options", [[], ["--skip-unknown"]])
 @pytest.mark.parametrize("text, message", [
     (fslim(pins="y,x,top,0,"), "1: _c_fslim 'f': the limit pin 3 is connected to 'top'"),
     (fslim(pins="y,x,,floor,"), "1: _c_fslim 'f': the limit pin 4 is connected to 'floor'"),
@@ -96,8 +95,11 @@ def test_a_limit_at_the_end_of_a_long_chain_of_definitions(convert):
     (lim("#a#,#b#,1,") + "a=sqrt(b);b=4;", "2: _c_lim 'c': the high limit 2 is below the low"),
     (lim("#a#,0,1,") + "a=b;b=a;", "3: #b#: it is defined through itself"),
 ])
-def test_a_bad_or_unknown_variant_is_refused_by_name(refusal, text, message, options):
-    assert "in.net:" + message in refusal(text, *options)
+def test_a_bad_or_unknown_variant_is_refused_by_name(refusal, convert, text, message):
+    assert "in.net:" + message in refusal(text)
+    skipped = convert(text, "--skip-unknown")
+    if "through itself" not in message:  # That is the definition's fault, not the record's.
+        assert "skipped" in skipped.messages and "laplace" not in skipped.text
 
 
 def test_param_cannot_cross_the_limits(refusal):

@@ -11,6 +11,8 @@ from edgewise.convert.emtp.values import Values
 from edgewise.convert.report import Refusal, Report, quoted
 
 _TITLE = "* EMTP records, converted by edgewise convert"
+# Their layout is known only from examples, so one that does not fit may be another variant.
+_PARTLY_KNOWN = ("_c_fslim", "_c_lim")
 # High enough to load no source, and above the least pivot that ngspice accepts.
 _PULL_DOWN = "1e12"
 _KNOWN = " or ".join(", ".join(DEVICES).rsplit(", ", 1))
@@ -28,15 +30,19 @@ def translate(
     count = 0
     for record in netlist.records:
         line = record.header.number
+        subject = quoted(";".join(record.header.text.split(";", 2)[:2]))
         if record.part in DEVICES:
             count += 1
             with report.attempt(line, f"{record.part} {quoted(record.name)}"):
-                circuit.add(record)
+                try:
+                    circuit.add(record)
+                except Refusal as refusal:
+                    if not (skip_unknown and record.part in _PARTLY_KNOWN):
+                        raise
+                    circuit.skip(subject, report, line, f": {refusal.reason}")
         elif record.part != ">":
-            subject = quoted(";".join(record.header.text.split(";", 2)[:2]))
             if skip_unknown:
-                report.note(line, f"skipped {subject}")
-                circuit.lines.append(cards.comment(f"skipped {subject}"))
+                circuit.skip(subject, report, line)
             else:
                 report.error(line, f"{subject} is not {_KNOWN}; --skip-unknown omits it")
     if not count:
@@ -85,6 +91,10 @@ class _Circuit:
         self.lines += workspace.definitions()
         self.lines.append(f"a_{name} {ports} {output} m_{name}")
         self.lines += cards.model(f"m_{name}", device.model, settings)
+
+    def skip(self, subject: str, report: Report, line: int, reason: str = "") -> None:
+        report.note(line, f"skipped {subject}{reason}")
+        self.lines.append(cards.comment(f"skipped {subject}"))
 
     def closing_lines(self) -> list[str]:
         lines = [

@@ -1,0 +1,26 @@
+#include "devices/flip_flop.hpp"
+#include "xspice/bank.hpp"
+
+void cm_flip_flop(ARGS) {
+    using namespace edgewise::xspice;
+    const edgewise::FlipFlop::Parameters parameters{
+        .set_wins = PARAM(set_wins) != MIF_FALSE,
+        .start_high = PARAM(start_high) != MIF_FALSE,
+        .logic =
+            {
+                .out_low = PARAM(out_low),
+                .out_high = PARAM(out_high),
+                .threshold = if_given(PARAM_NULL(threshold), PARAM(threshold)),
+                .timing =
+                    {
+                        .tolerance = if_given(PARAM_NULL(ttol), PARAM(ttol)),
+                        .delay = PARAM(delay),
+                        .delay_rise = if_given(PARAM_NULL(delay_rise), PARAM(delay_rise)),
+                        .delay_fall = if_given(PARAM_NULL(delay_fall), PARAM(delay_fall)),
+                        .t_rise = PARAM(t_rise),
+                        .t_fall = PARAM(t_fall),
+                    },
+            },
+    };
+    bind<edgewise::FlipFlop>(mif_private, parameters);
+}

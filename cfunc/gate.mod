@@ -1,0 +1,26 @@
+#include "devices/gate.hpp"
+#include "xspice/bank.hpp"
+
+void cm_gate(ARGS) {
+    using namespace edgewise::xspice;
+    const edgewise::Gate::Parameters parameters{
+        .function = PARAM(function),
+        .invert = PARAM(invert) != MIF_FALSE,
+        .logic =
+            {
+                .out_low = PARAM(out_low),
+                .out_high = PARAM(out_high),
+                .threshold = if_given(PARAM_NULL(threshold), PARAM(threshold)),
+                .timing =
+                    {
+                        .tolerance = if_given(PARAM_NULL(ttol), PARAM(ttol)),
+                        .delay = PARAM(delay),
+                        .delay_rise = if_given(PARAM_NULL(delay_rise), PARAM(delay_rise)),
+                        .delay_fall = if_given(PARAM_NULL(delay_fall), PARAM(delay_fall)),
+                        .t_rise = PARAM(t_rise),
+                        .t_fall = PARAM(t_fall),
+                    },
+            },
+    };
+    bind<edgewise::Gate>(mif_private, parameters);
+}

@@ -1,0 +1,13 @@
+#include "devices/sample_hold.hpp"
+#include "xspice/bank.hpp"
+
+void cm_sample_hold(ARGS) {
+    using namespace edgewise::xspice;
+    const edgewise::SampleHold::Parameters parameters{
+        .threshold = PARAM(threshold),
+        .track = PARAM(track) != MIF_FALSE,
+        .history = if_given(PARAM_NULL(history), PARAM(history)),
+        .ttol = if_given(PARAM_NULL(ttol), PARAM(ttol)),
+    };
+    bind<edgewise::SampleHold>(mif_private, parameters);
+}
