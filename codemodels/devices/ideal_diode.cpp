@@ -30,6 +30,11 @@ constexpr double telling_share = 1e-3;
 /// The first guess at a knee lies beyond it by this much, so that the next trial encloses it.
 constexpr double overreach = 1.1;
 
+/// Of the peak current: its second difference over a step. A parabolic pulse then has 20 steps.
+constexpr double most_bend = 0.02;
+/// Of the largest step. What is faster is a transient of the circuit's, and left to its error control.
+constexpr double finest_pulse_share = 1.0 / 16;
+
 double tolerated_reverse_current(int flips, double noise) {
     const double graded = least_reverse_current * std::pow(10, std::min(flips, most_lenient_flips));
     return flips < 2 ? 0 : std::max(graded, noise);
@@ -161,6 +166,17 @@ void IdealDiode::step(const State& accepted, Scratch& scratch, const Point& now,
     outputs.set(0, line(scratch.on));
 }
 
+/// A rectifier's pulse of current is short, and its charge is what counts. On a fixed grid the errors
+/// at its two ends happen to cancel those in between; between located ends they do not.
+double IdealDiode::longest_step(const State& state, const Sample& point) const {
+    if (!state.on || !state.has_switched || state.leaning || point.after_corner) {
+        return never;
+    }
+    const double curvature = std::abs(state.trace.curvature(knee(true), point)) * conductances_.on;
+    const double step = std::sqrt(most_bend * state.peak_current / curvature);
+    return step < max_step_ ? std::max(step, finest_pulse_share * max_step_) : never;
+}
+
 double IdealDiode::review(const State& accepted, Scratch& scratch, const Point& now) const {
     const double step = now.time - accepted.trace.time();
     if (is_held(accepted) || step <= tolerance_) {
@@ -198,6 +214,7 @@ Wishes IdealDiode::accept(State& state, Scratch& scratch, const Point& now) cons
     state.guard.observe(point, false, false, !short_step);
     state.peak_reverse = std::max(state.peak_reverse, -beyond);
     if (on == state.on && !state.opening) {
+        wishes.limit(longest_step(state, point));
         state.trace.push(point, tolerance_);
         wishes.limit(scratch.search.advance(state.trace, tolerance_));
     } else {
@@ -213,6 +230,7 @@ Wishes IdealDiode::accept(State& state, Scratch& scratch, const Point& now) cons
             }
         }
         state.on = on;
+        state.has_switched = !state.opening;
         state.opening = scratch.locating = false;
         state.peak_current = 0;
         state.trace.restart(point);

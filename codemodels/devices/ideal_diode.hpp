@@ -28,6 +28,7 @@ public:
     struct State {
         bool on = false;
         bool opening = false;     ///< In the first step under uic.
+        bool has_switched = false;
         bool leaning = false;     ///< It is on only because rounding has left it so.
         double peak_current = 0;  ///< Since it turned on.
         double peak_reverse = 0;  ///< Volts.
@@ -69,6 +70,7 @@ private:
     [[nodiscard]] bool chooses(const State& accepted, const Scratch& scratch, double time) const;
     [[nodiscard]] bool is_held(const State& accepted) const;
     [[nodiscard]] bool is_weighty(const State& accepted, const Point& now) const;
+    [[nodiscard]] double longest_step(const State& state, const Sample& point) const;
     [[nodiscard]] double first_aim(const State& accepted, double step) const;
     void choose(Scratch& scratch, double voltage, double noise, Iteration& iteration) const;
     [[nodiscard]] Conflict conflict(const Scratch& scratch, double voltage) const;

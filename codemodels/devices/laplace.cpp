@@ -341,9 +341,9 @@ void Laplace::advance(State& state, Scratch& scratch, const Sample& now) const {
 
 Wishes Laplace::accept(State& state, Scratch& scratch, const Point& point) const {
     const Sample now = point.sample();
-    if (state.opening) {
+    const bool opening = state.opening;
+    if (opening) {
         begin_from_history(state, now.inputs[0]);
-        state.limit.trace.restart({0, {state.output}});
         scratch.time = -1;
     }
     Wishes wishes;
@@ -371,7 +371,9 @@ Wishes Laplace::accept(State& state, Scratch& scratch, const Point& point) const
         }
         state.ringing.accept(now.time, length, scratch.deviation, scratch.smooth.at(now.inputs[0]),
                              system_.fastest_growth, wishes);
-        if (limiter_.exists()) {
+        if (opening) {
+            choose_side(state, state.output);
+        } else if (limiter_.exists()) {
             follow_limits(state, scratch, watched(state, scratch, now), state.output, wishes);
         }
     }

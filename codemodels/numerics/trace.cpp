@@ -125,6 +125,14 @@ double Trace::slope(const Boundary& boundary) const {
            (times_[0] - times_[1]);
 }
 
+double Trace::curvature(const Boundary& boundary, const Sample& next) const {
+    if (size_ < 2) {
+        return 0;
+    }
+    const double rise = boundary.distance(next.inputs) - boundary.distance(inputs());
+    return 2 * (rise / (next.time - time()) - slope(boundary)) / (next.time - times_[1]);
+}
+
 Trace::Crossing Trace::crossing(const Boundary& boundary, const Sample& beyond) const {
     const Interpolant curve(*this, boundary, beyond);
     const double span = beyond.time - time();

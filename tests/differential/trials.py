@@ -14,6 +14,8 @@ IDLE_STOCK = "vidle ew_j 0 {}\naidle ew_j ew_z idle\n.model idle gain"
 # Newton lets a stock device's input move by only 0.1 V an iteration, so these differ in how many
 # the first point takes. That shows in the last digits, which a nonlinear circuit may magnify.
 IDLE_INPUTS = [0, 0.05, 0.15, 0.25, 1]
+# So does the pattern of the matrix. This has that of a switch or a diode.
+IDLE_PATH = "vidle ew_i 0 0\naidle ew_i %id(ew_i 0) idle\n.model idle gain(gain=1n)"
 IDLE_PARTS = [
     ("ew_i null ew_o", "comparator"),
     ("ew_i null ew_o", "comparator(delay=1u t_rise=1n)"),
@@ -29,7 +31,7 @@ IDLE_PARTS = [
     ("0 d null null ew_o null", "flip_flop(threshold=0.1)"),
     ("d ew_i ew_o", "sample_hold"),
     ("ew_i ew_o", "oscillator(freq=0)"),
-    ("ew_i %gd(ew_i 0)", "ideal_switch"),
+    ("ew_i %gd(ew_i 0)", "ideal_switch(invert=true)"),
     ("%gd(0 ew_i)", "ideal_diode"),
 ]
 
@@ -99,7 +101,7 @@ def clock(circuit, dice):
 def idle(circuit, dice):
     pins, card = dice.one_of(*IDLE_PARTS)
     return dict(circuit=f"{circuit.parts}\n{clock(circuit, dice)}",
-                twins=[IDLE_STOCK.format(level) for level in IDLE_INPUTS],
+                twins=[IDLE_STOCK.format(level) for level in IDLE_INPUTS] + [IDLE_PATH],
                 ours=f"vidle ew_i 0 1\naidle {pins} idle\n.model idle {card}")
 
 
