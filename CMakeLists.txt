@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.22)
 project(Edgewise VERSION 0.1.0 LANGUAGES C CXX
-        DESCRIPTION "Comparator, hysteresis and Laplace code models for ngspice")
+        DESCRIPTION "Comparator, logic, switch and Laplace code models for ngspice")
 
 include(CTest)
 include(cmake/BuildOptions.cmake)

@@ -25,8 +25,24 @@ PARTS = {
         f"denormalized_freq={OMEGA!r})",
     ),
     "divide": ("{source} {out}", "divide"),
+    "gate": ("{out}", "gate(threshold=2)"),
+    "flip_flop": ("{source} null null {out} null", "flip_flop(threshold=2)"),
+    "sample_hold": ("{source} {out}", "sample_hold(threshold=2)"),
+    "oscillator": ("{out}", "oscillator(freq=0)"),
+    "triangle": ("{out}", "triangle(cntl_array=[-1 1] freq_array=[1m 1m])"),
+    "limited laplace": ("{out}", "laplace(den=[0 1] out_min=-9 out_max=9)"),
+    "int": ("{out}", "int(out_lower_limit=-9 out_upper_limit=9)"),
+    "ideal_switch": ("%gd({source} {out})", "ideal_switch(threshold=2)"),
+    "aswitch": ("%gd({source} {out})", "aswitch(cntl_off=2 cntl_on=3)"),
+    "ideal_diode": ("{out})", "ideal_diode(v_fwd=2)"),
+    "sidiode": ("{out})", "sidiode(vfwd=2)"),
 }
-OURS = ("hyst_comparator", "laplace")
+# What goes round the input.
+INPUTS = {"gate": "[{}]", "ideal_diode": "%gd({}", "sidiode": "%gd({}"}
+# Each block, and the nearest stock code model.
+BLOCKS = {"gate": "hyst", "flip_flop": "hyst", "sample_hold": "hyst", "oscillator": "triangle",
+          "limited laplace": "int", "ideal_switch": "aswitch", "ideal_diode": "sidiode"}
+OURS = ("hyst_comparator", "laplace", *BLOCKS)
 
 
 def run(part: str, count: int, points: int) -> Measurement:
@@ -34,7 +50,8 @@ def run(part: str, count: int, points: int) -> Measurement:
     pins, card = PARTS[part]
     lines = [f"v{k} in{k} 0 sin(0 1 100)" for k in range(count // 10)]
     lines += [
-        f"a{k} in{k // 10} {pins.format(out=f'o{k}', source=f'in{k // 10}')} m"
+        f"a{k} {INPUTS.get(part, '{}').format(f'in{k // 10}')} "
+        f"{pins.format(out=f'o{k}', source=f'in{k // 10}')} m"
         for k in range(count)
     ]
     lines += [f".model m {card}", ".save v(o0)", f".tran 2u {2e-6 * points!r} 0 2u"]
@@ -46,6 +63,15 @@ def cost(part: str, count: int) -> tuple[float, float, Measurement]:
     short, long = run(part, count, 2), run(part, count, 3_000_000 // count)
     per_point = (long.seconds - short.seconds) / (long.points - short.points)
     return per_point, short.seconds - per_point * short.points, long
+
+
+def block_table() -> Iterator[str]:
+    yield "| 300 idle instances | Time a point | Nearest stock model | Its time | Ratio |"
+    yield "|---|---:|---|---:|---:|"
+    times = {part: cost(part, 300)[0] for part in {*BLOCKS, *BLOCKS.values()}}
+    for ours, rival in BLOCKS.items():
+        yield (f"| {ours} | {times[ours] * 1e6:.1f} µs | `{rival}` | {times[rival] * 1e6:.1f} µs "
+               f"| {times[rival] / times[ours]:.1f} |")
 
 
 def table() -> Iterator[str]:
@@ -79,3 +105,7 @@ def table() -> Iterator[str]:
             f"and {many[1] / few[1]:.1f} times as long to set up, "
             f"at {bytes_each(part):,.0f} bytes each."
         )
+
+
+if __name__ == "__main__":
+    print("\n".join(block_table()))

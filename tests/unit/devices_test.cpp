@@ -7,8 +7,13 @@
 
 #include "devices/comparator.hpp"
 #include "devices/errors.hpp"
+#include "devices/flip_flop.hpp"
 #include "devices/hyst_comparator.hpp"
+#include "devices/ideal_diode.hpp"
+#include "devices/ideal_switch.hpp"
 #include "devices/laplace.hpp"
+#include "devices/oscillator.hpp"
+#include "devices/sample_hold.hpp"
 #include "devices/tanh_hyst.hpp"
 
 namespace {
@@ -120,6 +125,19 @@ TEST(HystComparator, AnAcceptedCrossingStartsAnEdgeWithinTheTolerance) {
 
 TEST(HystComparator, AnInstanceTakesWellUnderTwoKilobytes) {
     EXPECT_LT(sizeof(HystComparator::State) + sizeof(HystComparator::Scratch), 512U);
+}
+
+template <typename Device>
+constexpr std::size_t instance_size = sizeof(typename Device::State) + sizeof(typename Device::Scratch);
+
+TEST(Devices, AnInstanceOfAnyTakesUnderTwoKilobytesWithItsWiring) {
+    constexpr std::size_t wiring = 512;
+    constexpr std::size_t logic_input = sizeof(Threshold::State) + sizeof(CrossingSearch);
+    for (const std::size_t size :
+         {instance_size<FlipFlop> + 4 * logic_input, instance_size<SampleHold>, instance_size<Oscillator>,
+          instance_size<IdealSwitch>, instance_size<IdealDiode>, instance_size<Laplace>}) {
+        EXPECT_LT(size + wiring, 2048U);
+    }
 }
 
 TEST(Comparator, RefusesAnUnknownInterpolation) {
