@@ -32,7 +32,8 @@ constexpr double overreach = 1.1;
 
 /// Of the peak current: its second difference over a step. A parabolic pulse then has 20 steps.
 constexpr double most_bend = 0.02;
-/// Of the largest step. What is faster is a transient of the circuit's, and left to its error control.
+/// Of the largest step. What is faster is a transient of the circuit's, and left to its error
+/// control.
 constexpr double finest_pulse_share = 1.0 / 16;
 
 double tolerated_reverse_current(int flips, double noise) {
@@ -166,8 +167,8 @@ void IdealDiode::step(const State& accepted, Scratch& scratch, const Point& now,
     outputs.set(0, line(scratch.on));
 }
 
-/// A rectifier's pulse of current is short, and its charge is what counts. On a fixed grid the errors
-/// at its two ends happen to cancel those in between; between located ends they do not.
+/// A rectifier's pulse of current is short, and its charge is what counts. On a fixed grid the
+/// errors at its two ends happen to cancel those in between; between located ends they do not.
 double IdealDiode::longest_step(const State& state, const Sample& point) const {
     if (!state.on || !state.has_switched || state.leaning || point.after_corner) {
         return never;

@@ -27,7 +27,7 @@ public:
 
     struct State {
         bool on = false;
-        bool opening = false;     ///< In the first step under uic.
+        bool opening = false;  ///< In the first step under uic.
         bool has_switched = false;
         bool leaning = false;     ///< It is on only because rounding has left it so.
         double peak_current = 0;  ///< Since it turned on.

@@ -40,7 +40,8 @@ public:
     /// Rate of change of the distance over the last accepted stretch; 0 if there is none.
     [[nodiscard]] double slope(const Boundary& boundary) const;
 
-    /// Second derivative of the distance over the last stretch and on to `next`; 0 if there is none.
+    /// Second derivative of the distance over the last stretch and on to `next`; 0 if there is
+    /// none.
     [[nodiscard]] double curvature(const Boundary& boundary, const Sample& next) const;
 
     /// The first crossing between the last accepted sample and `beyond`, which lies past it.

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from differential.trials import TWIN_EDGES, switched_twins
+from differential.stock import TWIN_EDGES, switched_twins
 from simulation.harness import ROUNDING_WARNING, run
 
 ALLOWED_RATIO = 1.5
@@ -87,7 +87,8 @@ class Yardstick:
 
 
 def judge_accuracy(trial, ours):
-    settings = ((f"{trial.twins[0]}\n{trial.pacer}", REFINEMENT, each) for each in REFERENCE_OPTIONS)
+    paced = f"{trial.twins[0]}\n{trial.pacer}"
+    settings = ((paced, REFINEMENT, each) for each in REFERENCE_OPTIONS)
     reference = next(filter(None, (coaxed(trial, *each) for each in settings)), None)
     if reference is None:
         return Verdict(compared=False)

@@ -115,7 +115,8 @@ def test_a_bridge_rectifier_has_the_ripple_of_the_formula(ground, method):
         .tran 50u 60m""", allow=ROUNDING_WARNING)
     turn = 100 * np.pi * 0.1
     leaves = np.pi - np.arctan(turn)
-    meets = brentq(lambda x: np.sin(x) - np.sin(leaves) * np.exp((leaves - x - np.pi) / turn), 0, 1.5)
+    meets = brentq(lambda x: np.sin(x) - np.sin(leaves) * np.exp((leaves - x - np.pi) / turn),
+                   0, 1.5)
     link = (result["p"] - result["n"])[result.scale > 10e-3]
     assert link.min() == pytest.approx(325 * np.sin(meets), abs=0.02)
     assert link.max() == pytest.approx(325, abs=0.02)
@@ -141,8 +142,8 @@ def test_a_random_network_of_diodes_finds_its_one_solution(seed):
 
 @pytest.mark.parametrize("analysis", ["op", "tran 1u 100u"])
 def test_a_diode_without_a_consistent_state_is_named(analysis):
-    result = run(f"{MODELS}i1 0 a -1\nr1 a 0 -1\nabad %gd(a 0) d\nv2 b 0 1\nr2 b c 1\nagood %gd(c 0) d",
-                 analysis)
+    result = run(f"{MODELS}i1 0 a -1\nr1 a 0 -1\nabad %gd(a 0) d\n"
+                 "v2 b 0 1\nr2 b c 1\nagood %gd(c 0) d", analysis)
     (message,) = result.messages
     assert "no consistent state" in message and "abad" in message and "agood" not in message
     assert "still-alive" in result.log

@@ -25,8 +25,8 @@ def test_an_integrator_stops_at_the_limit_and_leaves_as_its_input_turns(start):
     result = block("den=[0 1m] out_min=-0.25 out_max=0.55", "pwl(0 1 2m 1 4m -1)",
                    f"tran 70u 6m {start}")
     time = result.scale / 1e-3
-    exact = np.where(time < 3, np.minimum(time, 0.55),
-                     np.maximum(0.55 - np.minimum(time - 3, 1) ** 2 / 2 - np.maximum(time - 4, 0), -0.25))
+    fall = np.minimum(time - 3, 1) ** 2 / 2 + np.maximum(time - 4, 0)
+    exact = np.where(time < 3, np.minimum(time, 0.55), np.maximum(0.55 - fall, -0.25))
     assert np.abs(result["out"] - exact).max() < 1e-9
     for event in (0.55e-3, 3e-3, 4.3e-3):
         assert np.abs(result.scale - event).min() < 70e-12
@@ -102,8 +102,8 @@ def test_a_resonance_leaves_the_stop_from_rest():
 @pytest.mark.parametrize("windup", ["false", "true"])
 def test_the_operating_point_respects_the_limits(level, output, gain, windup):
     bias, small, transient = simulate(
-        f"v1 in 0 dc {level} ac 1\na1 in out m\n.model m laplace(num=[2 1n] den=[1 1n] out_min=-0.5 "
-        f"out_max=1 windup={windup})", "op", "ac lin 1 1 1", "tran 1u 100u").plots
+        f"v1 in 0 dc {level} ac 1\na1 in out m\n.model m laplace(num=[2 1n] den=[1 1n] "
+        f"out_min=-0.5 out_max=1 windup={windup})", "op", "ac lin 1 1 1", "tran 1u 100u").plots
     assert bias["out"] == pytest.approx(output) and transient["out"] == pytest.approx(output)
     assert np.abs(small["out"]) == pytest.approx(gain) and len(transient.scale) < 110
 
@@ -123,8 +123,9 @@ def test_positive_feedback_round_a_limited_gain_is_a_trigger():
 
 
 def test_a_jump_of_the_input_never_shows_beyond_the_limit():
-    result = simulate("v1 s 0 sin(-0.3 1 1k)\na1 s 0 in c\n.model c comparator\na2 in out m\nc1 out 0 1n"
-                      "\n.model m laplace(num=[1 1] den=[0 0.1] out_min=-2 out_max=2)\n.tran 20u 3m")
+    result = simulate("v1 s 0 sin(-0.3 1 1k)\na1 s 0 in c\n.model c comparator\na2 in out m\n"
+                      ".model m laplace(num=[1 1] den=[0 0.1] out_min=-2 out_max=2)\n"
+                      "c1 out 0 1n\n.tran 20u 3m")
     assert np.abs(result["out"]).max() == 2 and len(result.edges()) == 6
 
 

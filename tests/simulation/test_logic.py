@@ -14,7 +14,8 @@ CLOCK = "vc clk 0 sin(0.5 1 1k 0 0 -90)\n"  # It rises at 0.25 ms, 1.25 ms, ...
 # Each makes ngspice take an ideal edge in another number of steps.
 NEIGHBOURS = {
     "none": "", "capacitor": "rn clk cn 1k\ncn cn 0 1n",
-    "mosfet": "mn clk 0 0 0 n\n.model n nmos", "line": "tn tn 0 tm 0 z0=50 td=1\nrn tn 0 1\nrm tm 0 1"}
+    "mosfet": "mn clk 0 0 0 n\n.model n nmos",
+    "line": "tn tn 0 tm 0 z0=50 td=1\nrn tn 0 1\nrm tm 0 1"}
 
 
 @pytest.mark.parametrize("function", FUNCTIONS)
@@ -34,9 +35,9 @@ def test_the_truth_table(function, invert, analysis):
 @pytest.mark.parametrize("seed", range(6))
 def test_a_gate_of_three_sines_switches_where_its_function_does(function, seed):
     frequencies = [random.Random(3 * seed + k).uniform(500, 2000) for k in range(3)]
-    result = simulate("".join(f"v{k} n{k} 0 sin(0 1 {each!r})\n" for k, each in enumerate(frequencies))
-                      + f'a1 [n0 n1 n2] out g\n.model g gate(function="{function}" threshold=0.2 '
-                      "ttol=1p)\n.tran 20u 20m")
+    sines = "".join(f"v{k} n{k} 0 sin(0 1 {each!r})\n" for k, each in enumerate(frequencies))
+    result = simulate(f'{sines}a1 [n0 n1 n2] out g\n.model g gate(function="{function}" '
+                      "threshold=0.2 ttol=1p)\n.tran 20u 20m")
     times = np.sort(np.concatenate([sine_crossings(each, 0.2, 20e-3) for each in frequencies]))
     middles = (np.r_[0, times] + np.r_[times, 20e-3]) / 2
     bits = [FUNCTIONS[function](np.sin(2 * np.pi * np.array(frequencies) * time) > 0.2)
@@ -96,9 +97,10 @@ def test_counters_work_without_delay_in_any_order_of_lines(kind, neighbour, star
     for seed in range(3):
         random.Random(seed).shuffle(lines)
         result = simulate(f"{CLOCK}v1 one 0 1\n{NEIGHBOURS[neighbour]}\n" + "\n".join(lines)
-                          + '\n.model ff flip_flop\n.model and gate\n.model xor gate(function="xor")'
-                          f"\n.tran 50u 20m {start}")
-        assert list(bits_at(result, ["q0", "q1", "q2", "q3"], 1e-3 * counts + 0.1e-3)) == list(expected)
+                          + '\n.model ff flip_flop\n.model and gate\n'
+                          f'.model xor gate(function="xor")\n.tran 50u 20m {start}')
+        found = bits_at(result, ["q0", "q1", "q2", "q3"], 1e-3 * counts + 0.1e-3)
+        assert list(found) == list(expected)
 
 
 @pytest.mark.parametrize("neighbour", NEIGHBOURS)
@@ -111,8 +113,8 @@ def test_data_that_changes_with_the_clock_is_taken_as_it_was(neighbour):
 
 @pytest.mark.parametrize("lead, bit", [(1e-10, 1), (-1e-10, 0)])
 def test_data_that_comes_a_hair_before_the_clock_counts(lead, bit):
-    result = simulate(f"{CLOCK}vd d 0 pwl(0 0 {0.5e-3 - 2 * lead!r} 1)\na1 d clk null null q qb ff\n"
-                      ".model ff flip_flop(ttol=1p)\n.tran 50u 1m")
+    result = simulate(f"{CLOCK}vd d 0 pwl(0 0 {0.5e-3 - 2 * lead!r} 1)\n"
+                      "a1 d clk null null q qb ff\n.model ff flip_flop(ttol=1p)\n.tran 50u 1m")
     assert (result["q"][-1], result["qb"][-1]) == (bit, 1 - bit)
 
 

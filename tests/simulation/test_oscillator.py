@@ -26,7 +26,8 @@ def assert_waveform(result, shape, phase, duty, margin=1e-6):
 
 @both_starts
 @pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize("freq, duty, degrees", [(1e3, 0.5, 0), (1.37e3, 0.2, 100), (-900, 0.7, -30)])
+@pytest.mark.parametrize("freq, duty, degrees",
+                         [(1e3, 0.5, 0), (1.37e3, 0.2, 100), (-900, 0.7, -30)])
 def test_the_waveform_follows_the_phase(shape, freq, duty, degrees, start):
     result = simulate(f'a1 null out o\nr1 out x 1k\nc1 x 0 1u\n.model o oscillator(shape="{shape}" '
                       f"freq={freq} duty={duty} phase={degrees})\n.tran 100u 10m {start}")
@@ -35,7 +36,8 @@ def test_the_waveform_follows_the_phase(shape, freq, duty, degrees, start):
     # No corner is cut: between the points it is a straight line, or a sine within reltol.
     middle = (phase[1:] + phase[:-1]) / 2
     chords = (result["out"][1:] + result["out"][:-1]) / 2 - SHAPES[shape](middle, duty)
-    assert np.abs(chords[np.diff(result.scale) > 1e-9]).max() < (1.01e-3 if shape == "sine" else 1e-6)
+    allowed = 1.01e-3 if shape == "sine" else 1e-6
+    assert np.abs(chords[np.diff(result.scale) > 1e-9]).max() < allowed
 
 
 @pytest.mark.parametrize("control", ["null", "c"])
@@ -59,8 +61,9 @@ def test_after_a_million_periods_the_phase_is_within_rounding():
 @both_starts
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_ramp_of_frequency_through_zero_runs_the_phase_back(shape, start):
-    result = simulate(f'vc c 0 pwl(0 1 1n 1 10m -1)\na1 c out o\n.model o oscillator(shape="{shape}" '
-                      f"freq=0 freq_gain=2.1k duty=0.3 ttol=1p)\n.tran 100u 10m {start}")
+    result = simulate(f'vc c 0 pwl(0 1 1n 1 10m -1)\na1 c out o\n.model o oscillator(freq=0 '
+                      f'shape="{shape}" freq_gain=2.1k duty=0.3 ttol=1p)\n'
+                      f".tran 100u 10m {start}")
     ramp = np.maximum(result.scale - 1e-9, 0)
     phase = 2100 * (result.scale - ramp**2 / (10e-3 - 1e-9))
     assert_waveform(result, shape, phase, 0.3)
@@ -97,11 +100,13 @@ def test_ramps_start_at_the_corners():
     ("square", 0, [0, 0]), ("square", 1, [1, 1]), ("triangle", 1, [0.25, 0.75]),
     ("triangle", 0, [0.75, 0.25])])
 def test_the_extremes_of_duty(shape, duty, levels):
-    result = simulate(f'a1 null out o\n.model o oscillator(shape="{shape}" duty={duty})\n.tran 50u 3m')
+    result = simulate(f'a1 null out o\n.model o oscillator(shape="{shape}" duty={duty})',
+                      "tran 50u 3m")
     assert result.at("out", [2.25e-3, 2.75e-3]) == pytest.approx(levels)
 
 
 def test_altermod_changes_the_frequency_and_keeps_the_phase():
     result = simulate('a1 null out o\n.model o oscillator(shape="sine")', "stop when time = 0.3m",
                       "tran 10u 2m", "altermod o freq=2k", "delete all", "resume")
-    assert_waveform(result, "sine", 1e3 * (result.scale + np.maximum(result.scale - 0.3e-3, 0)), 0.5)
+    phase = 1e3 * (result.scale + np.maximum(result.scale - 0.3e-3, 0))
+    assert_waveform(result, "sine", phase, 0.5)

@@ -57,7 +57,8 @@ def test_a_relay_round_a_dead_time_starts_by_itself(plant, period, start):
 
 @both_starts
 def test_a_relay_round_three_lags_finds_their_limit_cycle(start):
-    lags = "".join(f"r{k} n{k} c{k} 1k\nc{k} c{k} 0 1u\ne{k} n{k + 1} 0 c{k} 0 1\n" for k in range(3))
+    lags = "".join(f"r{k} n{k} c{k} 1k\nc{k} c{k} 0 1u\ne{k} n{k + 1} 0 c{k} 0 1\n"
+                   for k in range(3))
     result = simulate(f"a1 0 n3 out cmp\n.model cmp comparator\nvj out n0 0\n{lags}"
                       f".tran 10u 40m {start}")
     # Under a square wave of that period, the lags' output passes zero at the edges.

@@ -128,14 +128,16 @@ TEST(HystComparator, AnInstanceTakesWellUnderTwoKilobytes) {
 }
 
 template <typename Device>
-constexpr std::size_t instance_size = sizeof(typename Device::State) + sizeof(typename Device::Scratch);
+constexpr std::size_t instance_size = sizeof(typename Device::State) +
+                                      sizeof(typename Device::Scratch);
 
 TEST(Devices, AnInstanceOfAnyTakesUnderTwoKilobytesWithItsWiring) {
     constexpr std::size_t wiring = 512;
     constexpr std::size_t logic_input = sizeof(Threshold::State) + sizeof(CrossingSearch);
     for (const std::size_t size :
-         {instance_size<FlipFlop> + 4 * logic_input, instance_size<SampleHold>, instance_size<Oscillator>,
-          instance_size<IdealSwitch>, instance_size<IdealDiode>, instance_size<Laplace>}) {
+         {instance_size<FlipFlop> + 4 * logic_input, instance_size<SampleHold>,
+          instance_size<Oscillator>, instance_size<IdealSwitch>, instance_size<IdealDiode>,
+          instance_size<Laplace>}) {
         EXPECT_LT(size + wiring, 2048U);
     }
 }
