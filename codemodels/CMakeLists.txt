@@ -27,6 +27,7 @@ add_library(edgewise_core STATIC
     devices/threshold.cpp
     stepping/bend_gauge.cpp
     stepping/newton_watch.cpp
+    stepping/solvable_step.cpp
     stepping/step_control.cpp
     ${device_sources})
 target_include_directories(edgewise_core PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
@@ -38,6 +39,7 @@ add_library(edgewise_host OBJECT
     xspice/hooks.cpp
     xspice/messages.cpp
     xspice/parameters.cpp
+    xspice/rounding.cpp
     xspice/survey.cpp
     xspice/transient.cpp
     xspice/wiring.cpp)

@@ -3,18 +3,14 @@
 #include <algorithm>
 #include <utility>
 
+#include "stepping/host_rules.hpp"
+
 namespace edgewise {
 namespace {
 
-// ngspice's own rules.
-/// It lets a step be this much longer than the one before.
-constexpr double doubling = 2;
-/// After a source's corner it takes this share of the last step, or of the way to the next corner.
-constexpr double share_after_corner = 0.1;
-/// It rejects a trial only if told a step of at most 0.9 times the length.
-constexpr double longest_retry = 0.89;
-/// It divides a step by this when Newton has failed.
-constexpr double failure_cut = 8;
+using host::doubling;
+using host::longest_retry;
+using host::share_after_corner;
 
 /// After a corner, the steps resume at this share of the usual one. The rungs below it would take
 /// 1/512 off the error, which goes with the cube of the step.
@@ -45,15 +41,6 @@ constexpr double parts_of_a_jump = 6;
 /// the error control would chase that. Up to this many more unchecked instants may see it out.
 constexpr int instants_for_a_decay = 8;
 
-/// Newton may fail on an edge because it is too high, which ngspice's cuts cure. They get this many
-/// turns in a row, and this many in all.
-constexpr int cuts_in_a_row = 2;
-constexpr int cuts_per_edge = 8;
-
-/// A step that is too short to solve is lengthened by this: fine enough to lose little of an edge's
-/// sharpness, and coarse enough to span six decades in ten attempts.
-constexpr double lengthening = 4;
-
 /// An LTRA line weighs each past point by a second difference over its step, and drops all earlier
 /// ones if that rounds to zero. It does for steps near the square root of the rounding, 1.5e-8 of
 /// the time since. This share of the run leaves the difference one digit.
@@ -63,7 +50,7 @@ constexpr double lossy_line_share = 5e-8;
 
 StepControl::StepControl(const Run& run, Memory memory, double breakpoint_margin)
     : run_(run), memory_(memory), breakpoint_margin_(breakpoint_margin) {
-    run_.solvable_step = proven_step_ = least_solvable_step();
+    solvable_ = SolvableStep(run_, least_solvable_step());
     // A line replays an edge later, and ngspice then begins with a share of its length.
     run_.steps_in_an_edge = has_lines() ? 1 / share_after_corner : 1;
 }
@@ -133,20 +120,7 @@ void StepControl::remember(const Accepted& point) {
         resume_step_ =
             share_after_corner * std::min(resume_step_, point.next_breakpoint - point.time);
     }
-
-    // The shortest step sinks again, so that edges are exact wherever the circuit allows.
-    if (failures_here_ > 0) {
-        next_relaxation_ = point.time + run_.max_step;
-    } else if (run_.solvable_step > 0 && point.time >= next_relaxation_ && !is_short_for_us()) {
-        const double half = run_.solvable_step > run_.finest_step() ? run_.solvable_step / 2 : 0;
-        run_.solvable_step = std::max(half, least_solvable_step());
-        next_relaxation_ = point.time + run_.max_step;
-    }
-    proven_step_ = run_.solvable_step;
-    failures_ = is_short_for_us() ? failures_ : 0;
-    failures_here_ = 0;
-    longest_failure_ = 0;
-    beyond_recovery_ = false;
+    solvable_.accept(run_, point.time, !is_short_for_us());
 }
 
 /// A ramp's corner is treated just as ngspice treats a source's. An edge within an instant is a
@@ -270,26 +244,12 @@ StepControl::Plan StepControl::judge(double step, double wanted, BendGauge::Exce
 }
 
 double StepControl::recover(double step) {
-    const double ours = failure_cut * std::max(run_.instant(), run_.shortest_step());
-    if (phase_ == Phase::free || step > ours || beyond_recovery_) {
-        return never;
-    }
-    ++failures_;
-    ++failures_here_;
-    longest_failure_ = std::max(longest_failure_, step);
-    if (phase_ == Phase::restarting && failures_here_ <= cuts_in_a_row &&
-        failures_ <= cuts_per_edge) {
-        return never;
-    }
-    const double longer = lengthening * std::max(longest_failure_, run_.shortest_step());
     const double gap = last_.next_breakpoint - last_.time;
-    if (longer > run_.max_step || longest_failure_ >= gap - breakpoint_margin_) {
-        beyond_recovery_ = true;
-        run_.solvable_step = proven_step_;
+    if (phase_ == Phase::free ||
+        !solvable_.lengthen(run_, {step, phase_ == Phase::restarting, gap - breakpoint_margin_})) {
         return never;
     }
-    run_.solvable_step = longer;
-    return gap < doubling * longer ? gap : longer;
+    return gap < doubling * run_.solvable_step ? gap : run_.solvable_step;
 }
 
 }  // namespace edgewise

@@ -4,6 +4,7 @@
 
 #include "devices/device.hpp"
 #include "stepping/bend_gauge.hpp"
+#include "stepping/solvable_step.hpp"
 
 namespace edgewise {
 
@@ -102,17 +103,11 @@ private:
     double usual_step_ = 0;   ///< The longest that the circuit has lately been content with.
     double resume_step_ = 0;  ///< The one to go on with once no device wants a shorter one.
     double climb_end_ = 0;
-    bool rough_ = false;  ///< The integrators' slopes come from a step too short to trust.
-    bool cleansing_ = false;
-    int spare_instants_ = 0;
-    double edge_ = never;  ///< At the last corner of ours, if it was ideal.
-
-    int failures_ = 0;              ///< Of our short steps, since the last corner of ours began.
-    int failures_here_ = 0;         ///< Of those, since the last accepted point.
-    double longest_failure_ = 0;    ///< Likewise.
-    double proven_step_ = 0;        ///< The solvable step at the last accepted point.
-    double next_relaxation_ = 0;    ///< The time at which it is halved.
-    bool beyond_recovery_ = false;  ///< No longer step from the last accepted point has helped.
+    bool rough_ = false;      ///< The integrators' slopes come from a step too short to trust.
+    bool cleansing_ = false;  ///< The step being tried renews them.
+    int spare_instants_ = 0;  ///< For a decay after a path has changed.
+    double edge_ = never;     ///< At the last corner of ours, if it was ideal.
+    SolvableStep solvable_;
 };
 
 }  // namespace edgewise

@@ -3,33 +3,20 @@
 #include <algorithm>
 #include <utility>
 
+#include "stepping/host_rules.hpp"
 #include "xspice/survey.hpp"
 
 namespace edgewise::xspice {
 namespace {
 
-// ngspice's own rules.
-constexpr double failure_cut = 8;
-constexpr double share_after_breakpoint = 0.1;
-/// It takes times this many roundings apart for the same, and each step adds some.
+/// ngspice takes times this many roundings apart for the same, and each step adds some.
 constexpr double same_time_roundings = 200;
 
 /// In largest steps. A point that seems to lie so far back has no weight in any error estimate.
 constexpr double long_ago = 1e6;
 
-/// Pivots serve for steps within this factor: the inverse of ngspice's own threshold for them.
-constexpr double pivots_reach = 1e3;
-
 /// Nearly every point has converged by this iteration, so only later ones are watched.
 constexpr int first_watched_iteration = 2;
-
-/// Solving the equations adds up about this many roundings of their largest term.
-constexpr double roundings_in_a_solution = 16;
-
-/// The rounding of a voltage that does not lengthen an edge: a tenth of the default reltol of the
-/// highest one, and in volts well below what a junction creeps in an iteration.
-constexpr double tolerable_share = 1e-4;
-constexpr double tolerable_noise = 5e-3;
 
 /// Seconds. Within this, the search and the edge each take about a picosecond.
 constexpr double tolerance_worth_a_warning = 2.1e-12;
@@ -45,13 +32,12 @@ Transient::Transient(CKTcircuit& ckt, const Banks& banks, Relaxation& relaxation
     : ckt_(ckt),
       banks_(banks),
       relaxation_(relaxation),
-      voltages_(voltage_places(ckt)),
+      rounding_(ckt, voltage_places(ckt)),
       accepted_solution_(ckt.CKTrhsOld, ckt.CKTrhsOld + solution_size(ckt)) {
     const StepControl::Memory memory = memory_of(ckt, own_states);
     remembers_ = memory != StepControl::Memory::none;
     control_ = StepControl(run_of(ckt), memory, breakpoint_margin());
-    gauge_ = BendGauge(control_.run(), voltages_, solution());
-    watch_ = NewtonWatch(voltages_, ckt.CKTvoltTol);
+    gauge_ = BendGauge(control_.run(), voltage_places(ckt), solution());
     accepted_ = {.at_breakpoint = true};
 }
 
@@ -74,7 +60,7 @@ Point Transient::trial_point() const {
             {},
             control_.after_corner(),
             false,
-            rounding_ * step_ / (run.usable(run.instant()) / 2)};
+            rounding_.of_currents() * step_ / (run.usable(run.instant()) / 2)};
 }
 
 StepControl::Accepted Transient::accepted_point(double step) const {
@@ -103,7 +89,7 @@ void Transient::hide_history(std::size_t slot) {
 /// to lengthen one.
 void Transient::retry_with(double step) {
     // The executable goes back by the step that it finds here, and libngspice by the one it took.
-    ckt_.CKTdelta = failure_cut * step;
+    ckt_.CKTdelta = host::failure_cut * step;
     if (!banks_.front()->type().shared_host) {
         ckt_.CKTtime = accepted_.time + ckt_.CKTdelta;
     }
@@ -155,9 +141,8 @@ double Transient::recover() {
 
 /// Returns a step to try instead of the one that ngspice has begun, or `never`.
 double Transient::begin_attempt() {
-    const bool failed = open_ && ckt_.CKTdelta == std::max(step_ / failure_cut, ckt_.CKTdelmin);
-    restore_tolerances();
-    watch_.restart();
+    const bool failed =
+        open_ && ckt_.CKTdelta == std::max(step_ / host::failure_cut, ckt_.CKTdelmin);
     if (accepted_.time == 0) {
         relaxation_.restart();
     }
@@ -171,21 +156,8 @@ double Transient::begin_attempt() {
     }
     step_ = ckt_.CKTdelta;
     open_ = true;
-    rounding_ = remembers_ ? current_rounding() : 0;
-    check_pivots();
+    rounding_.begin_attempt(step_, accepted_.time == 0, control_.has_steered(), remembers_);
     return other;
-}
-
-/// ngspice keeps the first step's order of elimination. In a far shorter step that may take a
-/// node's voltage from an inductor's equation, as the difference of two vast numbers.
-void Transient::check_pivots() {
-    const double change = step_ / pivoted_step_;
-    if (accepted_.time == 0) {
-        pivoted_step_ = step_;
-    } else if (control_.has_steered() && std::max(change, 1 / change) > pivots_reach) {
-        pivoted_step_ = step_;
-        ckt_.CKTniState |= NISHOULDREORDER;
-    }
 }
 
 bool Transient::load(int iteration_index) {
@@ -194,16 +166,18 @@ bool Transient::load(int iteration_index) {
     if (other == never) {
         const bool first_step = accepted_.time == 0;
         Iteration iteration{iteration_index, first_step ? &relaxation_ : nullptr};
+        const Run& run = control_.run();
         const Point now = trial_point();
         for_each_bank(banks_, [&](Bank& bank) { bank.load_step(ckt_, now, iteration); });
-        if (iteration.jumps && step_ <= control_.run().instant()) {
+        if (iteration.jumps && step_ <= run.instant()) {
             hide_history(1);
         }
         if (iteration_index >= (first_step ? 1 : first_watched_iteration)) {
-            watch_.observe(solution());
-            excuse_rounding();
+            rounding_.observe(solution(), control_.has_steered());
         }
-        provoke_rounding(iteration);
+        if (control_.is_short_for_us() && step_ <= run.usable(run.instant())) {
+            rounding_.provoke(accepted_solution_, iteration);
+        }
         other = first_step ? review_first_step(iteration) : never;
         ckt_.CKTnoncon += iteration.unsettled ? 1 : 0;
         ckt_.CKTniState |= iteration.rewires ? NISHOULDREORDER : 0;
@@ -212,55 +186,6 @@ bool Transient::load(int iteration_index) {
         retry_with(other);
     }
     return other == never;
-}
-
-/// The right side of a node's equation holds each charge over the step, and so the largest
-/// currents.
-double Transient::current_rounding() const {
-    double largest = 0;
-    for (const std::size_t place : voltages_) {
-        largest = std::max(largest, std::abs(ckt_.CKTrhs[place]));
-    }
-    return roundings_in_a_solution * std::numeric_limits<double>::epsilon() * largest;
-}
-
-/// Where rounding moves voltages, as on the floating side of a large capacitor, a linear circuit
-/// rounds alike in each iteration, and ngspice takes the result for converged. So in our short
-/// steps every other iteration has its last digits shaken, and Newton may only end on such a one.
-/// ngspice then records the iterate before it, and fails a step in which the two differ.
-void Transient::provoke_rounding(Iteration& iteration) {
-    const Run& run = control_.run();
-    if (!control_.is_short_for_us() || step_ > run.usable(run.instant()) ||
-        rounding_ <= run.abstol) {
-        return;
-    }
-    if (iteration.index % 2 == 0) {
-        iteration.unsettled = true;
-        return;
-    }
-    double highest = 0;
-    for (const std::size_t place : voltages_) {
-        // All upward, since a capacitor's two rows have opposite signs.
-        ckt_.CKTrhs[place] = std::nextafter(ckt_.CKTrhs[place], never);
-        highest = std::max(highest, std::abs(accepted_solution_[place]));
-    }
-    ckt_.CKTabstol = std::max(ckt_.CKTabstol, rounding_);
-    ckt_.CKTvoltTol =
-        std::max(ckt_.CKTvoltTol, std::min(tolerable_share * highest, tolerable_noise));
-}
-
-/// Widens ngspice's tolerances to the rounding, for this attempt alone.
-void Transient::excuse_rounding() {
-    if (const std::optional<NewtonWatch::Noise> noise = watch_.noise();
-        noise && control_.has_steered()) {
-        ckt_.CKTabstol = std::max(control_.run().abstol, noise->current);
-        ckt_.CKTvoltTol = std::max(control_.run().vntol, noise->voltage);
-    }
-}
-
-void Transient::restore_tolerances() {
-    ckt_.CKTabstol = control_.run().abstol;
-    ckt_.CKTvoltTol = control_.run().vntol;
 }
 
 double Transient::review(bool tentative) {
@@ -283,7 +208,7 @@ double Transient::review_first_step(Iteration& iteration) {
         return never;
     }
     iteration.unsettled = true;
-    return watch_.at_rest() ? control_.judge(step_, review(false), {}).step : never;
+    return rounding_.voltages_rest() ? control_.judge(step_, review(false), {}).step : never;
 }
 
 void Transient::truncate(double& step) {
@@ -322,7 +247,7 @@ void Transient::warn_of_longer_edge(const Wishes& wishes) {
 
 void Transient::accept() {
     open_ = false;
-    restore_tolerances();
+    rounding_.end_attempt();
     const bool ordinary = !control_.is_short_for_us();
     accepted_ = accepted_point(step_);
     Wishes wishes;
@@ -334,8 +259,10 @@ void Transient::accept() {
     warn_of_longer_edge(wishes);
     if (remembers_) {
         // Our short steps must not leave spikes of rounding in the currents that ngspice records.
-        if (!ordinary && rounding_ > control_.run().abstol && !control_.after_corner()) {
-            gauge_.smooth_currents({ckt_.CKTrhsOld, accepted_solution_.size()}, step_, rounding_);
+        if (!ordinary && rounding_.of_currents() > control_.run().abstol &&
+            !control_.after_corner()) {
+            gauge_.smooth_currents({ckt_.CKTrhsOld, accepted_solution_.size()}, step_,
+                                   rounding_.of_currents());
         }
         if (control_.watches_bends()) {
             accepted_.bend = bends().voltage;
@@ -356,7 +283,7 @@ void Transient::accept() {
     }
     if (accepted_.at_breakpoint && (!ordinary || plan.euler)) {
         // The step before may have been one of our short ones, of which ngspice would take a share.
-        ckt_.CKTsaveDelta = std::max(ckt_.CKTsaveDelta, plan.step / share_after_breakpoint);
+        ckt_.CKTsaveDelta = std::max(ckt_.CKTsaveDelta, plan.step / host::share_after_corner);
     }
 }
 

@@ -6,9 +6,9 @@
 
 #include "devices/relaxation.hpp"
 #include "stepping/bend_gauge.hpp"
-#include "stepping/newton_watch.hpp"
 #include "stepping/step_control.hpp"
 #include "xspice/bank.hpp"
+#include "xspice/rounding.hpp"
 
 namespace edgewise::xspice {
 
@@ -44,11 +44,6 @@ private:
     [[nodiscard]] double recover();
     [[nodiscard]] double review(bool tentative);
     [[nodiscard]] double review_first_step(Iteration& iteration);
-    [[nodiscard]] double current_rounding() const;
-    void check_pivots();
-    void provoke_rounding(Iteration& iteration);
-    void excuse_rounding();
-    void restore_tolerances();
     void follow_shortest_step();
     void warn_of_longer_edge(const Wishes& wishes);
     void hide_history(std::size_t slot);
@@ -58,15 +53,13 @@ private:
     const Banks& banks_;
     Relaxation& relaxation_;
     std::vector<Bank*> altered_;
-    std::vector<std::size_t> voltages_;  ///< Their places in a solution.
 
     StepControl control_;
     BendGauge gauge_;
-    NewtonWatch watch_;
+    Rounding rounding_;
     bool remembers_ = false;  ///< The rest of the circuit does.
     bool started_ = false;
     double prepared_step_ = 0;  ///< The shortest step, as the devices know it.
-    double pivoted_step_ = 0;   ///< For which the matrix was last ordered.
     bool warned_ = false;
 
     // The last accepted point.
@@ -75,8 +68,7 @@ private:
 
     // The attempt at the next.
     double step_ = 0;
-    double rounding_ = 0;  ///< Of its currents.
-    bool open_ = false;    ///< Newton has not converged.
+    bool open_ = false;  ///< Newton has not converged.
     std::optional<double> verdict_;
 };
 
