@@ -9,10 +9,14 @@ namespace {
 /// is a picosecond. Turning off has no margin: any reverse current would end in a spike.
 constexpr double turn_on_margin = 1e-9;
 
-/// Rounding may make both states look wrong when the current is next to zero. So from its second
-/// flip on, a conducting diode puts up with a reverse current, ten times more with each.
-constexpr double least_reverse_current = 1e-12;
-constexpr int most_lenient_flips = 9;
+/// Rounding may make both states look wrong when the current is next to zero. A diode that has
+/// flipped this often then stays on, with a reverse current of no more than that rounding, or than
+/// a milliampere in ordinary steps and at DC. Cutting that off later makes about as large a spike
+/// as the forward voltage that blocking has shown, so that must be within this share of the reverse
+/// voltage. Otherwise Newton fails, and the host lengthens the step.
+constexpr int flips_for_lenience = 6;
+constexpr double reverse_current_in_long_steps = 1e-3;
+constexpr double harmless_share = 0.02;
 
 /// At first all diodes that are wrong flip together, which is quick but may go round in a circle.
 /// From this iteration on only the first of them does, which ends in any passive circuit (Murty's
@@ -35,11 +39,6 @@ constexpr double most_bend = 0.02;
 /// Of the largest step. What is faster is a transient of the circuit's, and left to its error
 /// control.
 constexpr double finest_pulse_share = 1.0 / 16;
-
-double tolerated_reverse_current(int flips, double noise) {
-    const double graded = least_reverse_current * std::pow(10, std::min(flips, most_lenient_flips));
-    return flips < 2 ? 0 : std::max(graded, noise);
-}
 
 constexpr const char* unlocated_warning =
     "turns on and off faster than it can be located, and for now changes at the points that there "
@@ -78,15 +77,19 @@ Sample IdealDiode::sample(const Point& now) const {
     return {now.time, {now.inputs[0] - forward_, 0}, now.after_corner, now.at_breakpoint};
 }
 
-void IdealDiode::choose(Scratch& scratch, double voltage, double noise,
+void IdealDiode::choose(Scratch& scratch, double voltage, const Leeway& leeway,
                         Iteration& iteration) const {
     if (iteration.index <= 1) {
         scratch.flips = 0;
     }
-    scratch.gave_up = scratch.flips >= hopeless_flips && iteration.index >= last_iteration;
     const Pair beyond{voltage - forward_, 0};
-    if (iteration.index == 0 || scratch.gave_up || knee(scratch.on).distance(beyond) <= 0 ||
-        knee(scratch.on, tolerated_reverse_current(scratch.flips, noise)).distance(beyond) <= 0) {
+    scratch.blocked = scratch.on ? scratch.blocked : beyond[0];
+    scratch.gave_up =
+        leeway.may_give_up && scratch.flips >= hopeless_flips && iteration.index >= last_iteration;
+    const bool lenient =
+        scratch.flips >= flips_for_lenience && scratch.blocked <= leeway.forward_voltage;
+    scratch.wrong = knee(scratch.on, lenient ? leeway.reverse_current : 0).distance(beyond) > 0;
+    if (iteration.index == 0 || scratch.gave_up || !scratch.wrong) {
         return;
     }
     iteration.unsettled = true;
@@ -97,31 +100,29 @@ void IdealDiode::choose(Scratch& scratch, double voltage, double noise,
     }
 }
 
-Conflict IdealDiode::conflict(const Scratch& scratch, double voltage) const {
+Conflict IdealDiode::conflict(const Scratch& scratch) {
     if (!scratch.gave_up) {
         return Conflict::none;
     }
-    const bool wrong = knee(scratch.on, tolerated_reverse_current(scratch.flips, 0))
-                           .distance({voltage - forward_, 0}) > 0;
-    return wrong ? Conflict::fatal : Conflict::involved;
+    return scratch.wrong ? Conflict::fatal : Conflict::involved;
 }
 
 void IdealDiode::bias(const State& /*remembered*/, Scratch& scratch, Inputs inputs,
                       Iteration& iteration, Outputs& outputs) const {
-    choose(scratch, inputs[0], 0, iteration);
+    choose(scratch, inputs[0], {reverse_current_in_long_steps, never, true}, iteration);
     outputs.set(0, line(scratch.on));
 }
 
-Finding IdealDiode::settle(State& state, const Scratch& scratch, Inputs inputs) const {
+Finding IdealDiode::settle(State& state, const Scratch& scratch, Inputs /*inputs*/) {
     state.on = scratch.on;
-    return {.conflict = conflict(scratch, inputs[0])};
+    return {.conflict = conflict(scratch)};
 }
 
 Wishes IdealDiode::start(State& state, Scratch& scratch, const Start& start) const {
     state = {.on = scratch.on && !start.from_uic, .opening = start.from_uic};
     state.trace.restart(sample(start.point));
     state.peak_current = state.on ? line(true).at(start.point.inputs[0]) : 0;
-    return {.conflict = start.from_uic ? Conflict::none : conflict(scratch, start.point.inputs[0])};
+    return {.conflict = start.from_uic ? Conflict::none : conflict(scratch)};
 }
 
 Wishes IdealDiode::restart(State& state, Scratch& scratch, const Start& start) const {
@@ -160,8 +161,11 @@ void IdealDiode::step(const State& accepted, Scratch& scratch, const Point& now,
     }
     if (chooses(accepted, scratch, now.time)) {
         const double step = now.time - accepted.trace.time();
-        choose(scratch, now.inputs[0], now.current_noise * std::min(instant_ / step, 1.0),
-               iteration);
+        const bool ordinary = step > Run::coarsest_share * max_step_ || accepted.opening;
+        const Leeway leeway{ordinary ? reverse_current_in_long_steps
+                                     : now.current_noise * std::min(instant_ / step, 1.0),
+                            ordinary ? never : harmless_share * accepted.peak_reverse, ordinary};
+        choose(scratch, now.inputs[0], leeway, iteration);
         iteration.jumps |= scratch.on != accepted.on;
     }
     outputs.set(0, line(scratch.on));
@@ -205,7 +209,7 @@ double IdealDiode::review(const State& accepted, Scratch& scratch, const Point& 
 Wishes IdealDiode::accept(State& state, Scratch& scratch, const Point& now) const {
     const Sample point = sample(now);
     const double beyond = point.inputs[0];
-    Wishes wishes{.conflict = conflict(scratch, now.inputs[0])};
+    Wishes wishes{.conflict = conflict(scratch)};
     const bool missed =
         !chooses(state, scratch, now.time) && knee(state.on).distance(point.inputs) > 0;
     const bool on = missed ? !state.on : scratch.on;

@@ -38,6 +38,8 @@ public:
 
     struct Scratch {
         bool on = false;
+        bool wrong = false;  ///< That state, at the last iterate.
+        double blocked = 0;  ///< The voltage beyond the knee when it was last off.
         bool gave_up = false;
         bool locating = false;
         int flips = 0;  ///< In this attempt.
@@ -51,7 +53,7 @@ public:
 
     void bias(const State& remembered, Scratch& scratch, Inputs inputs, Iteration& iteration,
               Outputs& outputs) const;
-    Finding settle(State& state, const Scratch& scratch, Inputs inputs) const;
+    static Finding settle(State& state, const Scratch& scratch, Inputs inputs);
     void gain(const Scratch& scratch, double /*omega*/, Outputs& outputs) const {
         outputs.add_slope(0, 0, line(scratch.on).slope);
     }
@@ -64,6 +66,13 @@ public:
     Wishes accept(State& state, Scratch& scratch, const Point& now) const;
 
 private:
+    /// What to do when both states look wrong.
+    struct Leeway {
+        double reverse_current;
+        double forward_voltage;
+        bool may_give_up;
+    };
+
     [[nodiscard]] Affine line(bool on) const;
     [[nodiscard]] Boundary knee(bool on, double reverse_current = 0) const;
     [[nodiscard]] Sample sample(const Point& now) const;
@@ -72,8 +81,8 @@ private:
     [[nodiscard]] bool is_weighty(const State& accepted, const Point& now) const;
     [[nodiscard]] double longest_step(const State& state, const Sample& point) const;
     [[nodiscard]] double first_aim(const State& accepted, double step) const;
-    void choose(Scratch& scratch, double voltage, double noise, Iteration& iteration) const;
-    [[nodiscard]] Conflict conflict(const Scratch& scratch, double voltage) const;
+    void choose(Scratch& scratch, double voltage, const Leeway& leeway, Iteration& iteration) const;
+    [[nodiscard]] static Conflict conflict(const Scratch& scratch);
 
     double forward_;
     Conductances conductances_;

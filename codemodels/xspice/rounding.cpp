@@ -9,6 +9,10 @@ namespace {
 /// Pivots serve for steps within this factor: the inverse of ngspice's own threshold for them.
 constexpr double pivots_reach = 1e3;
 
+/// A diode's current is its conductance times a small difference of voltages, and needs all their
+/// digits. So beside one, a pivot is at least this share of its column, and not ngspice's 1e-3.
+constexpr double strict_pivot_share = 0.1;
+
 /// Solving the equations adds up about this many roundings of their largest term.
 constexpr double roundings_in_a_solution = 16;
 
@@ -32,6 +36,7 @@ Rounding::Rounding(CKTcircuit& ckt, std::vector<std::size_t> voltages)
       voltages_(std::move(voltages)),
       abstol_(ckt.CKTabstol),
       vntol_(ckt.CKTvoltTol),
+      pivrel_(ckt.CKTpivotRelTol),
       watch_(voltages_, vntol_) {}
 
 void Rounding::begin_attempt(double step, bool first_step, bool steered, bool stores_charge) {
@@ -84,7 +89,14 @@ void Rounding::provoke(std::span<const double> accepted, Iteration& iteration) {
     ckt_.CKTvoltTol = std::max(ckt_.CKTvoltTol, tolerable);
 }
 
+void Rounding::choose_pivots(bool rewired) {
+    has_rewired_ = has_rewired_ || rewired;
+    ckt_.CKTpivotRelTol = has_rewired_ ? std::max(pivrel_, strict_pivot_share) : pivrel_;
+    ckt_.CKTniState |= rewired ? NISHOULDREORDER : 0;
+}
+
 void Rounding::end_attempt() {
+    ckt_.CKTpivotRelTol = pivrel_;
     ckt_.CKTabstol = abstol_;
     ckt_.CKTvoltTol = vntol_;
 }

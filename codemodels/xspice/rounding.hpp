@@ -30,6 +30,9 @@ public:
     /// For each load of a short step of ours, after all stamps.
     void provoke(std::span<const double> accepted, Iteration& iteration);
 
+    /// For each load. `rewired` says that a conductance has changed by orders of magnitude.
+    void choose_pivots(bool rewired);
+
     /// Gives ngspice the user's tolerances back.
     void end_attempt();
 
@@ -38,9 +41,11 @@ private:
     std::vector<std::size_t> voltages_;
     double abstol_;
     double vntol_;
+    double pivrel_;
     NewtonWatch watch_;
     double of_currents_ = 0;
     double pivoted_step_ = 0;  ///< For which the matrix was last ordered.
+    bool has_rewired_ = false;
 };
 
 }  // namespace edgewise::xspice

@@ -131,9 +131,18 @@ double Transient::start_devices(const std::vector<Bank*>& banks, bool again) {
 }
 
 double Transient::recover() {
+    // The error control has turned down the shortest solvable step for one that has now failed. It
+    // was chasing the rounding in the steps before, so that step gets one more turn, unchecked.
+    const Run& run = control_.run();
+    if (overruled_ && run.solvable_step <= Run::coarsest_share * run.max_step &&
+        accepted_.time + run.solvable_step < accepted_.next_breakpoint - breakpoint_margin() &&
+        !std::exchange(insisted_, true)) {
+        hide_history(1);
+        return run.solvable_step;
+    }
     const double longer = control_.recover(step_);
     follow_shortest_step();
-    if (longer != never && longer > control_.run().instant() && accepted_.step > 0) {
+    if (longer != never && longer > run.instant() && accepted_.step > 0) {
         ckt_.CKTdeltaOld[1] = accepted_.step;  // No jump any more, so the error control judges it.
     }
     return longer;
@@ -141,6 +150,7 @@ double Transient::recover() {
 
 /// Returns a step to try instead of the one that ngspice has begun, or `never`.
 double Transient::begin_attempt() {
+    const bool verdict_given = std::exchange(judged_, false);
     const bool failed =
         open_ && ckt_.CKTdelta == std::max(step_ / host::failure_cut, ckt_.CKTdelmin);
     if (accepted_.time == 0) {
@@ -154,6 +164,8 @@ double Transient::begin_attempt() {
     } else if (failed) {
         other = recover();
     }
+    const double solvable = control_.run().solvable_step;
+    overruled_ = verdict_given && step_ == solvable && ckt_.CKTdelta < solvable;
     step_ = ckt_.CKTdelta;
     open_ = true;
     rounding_.begin_attempt(step_, accepted_.time == 0, control_.has_steered(), remembers_);
@@ -180,7 +192,7 @@ bool Transient::load(int iteration_index) {
         }
         other = first_step ? review_first_step(iteration) : never;
         ckt_.CKTnoncon += iteration.unsettled ? 1 : 0;
-        ckt_.CKTniState |= iteration.rewires ? NISHOULDREORDER : 0;
+        rounding_.choose_pivots(iteration.rewires);
     }
     if (other != never) {
         retry_with(other);
@@ -212,6 +224,7 @@ double Transient::review_first_step(Iteration& iteration) {
 }
 
 void Transient::truncate(double& step) {
+    judged_ = true;
     open_ = false;
     // ngspice asks twice when it weighs a higher order.
     if (!verdict_) {
@@ -246,7 +259,7 @@ void Transient::warn_of_longer_edge(const Wishes& wishes) {
 }
 
 void Transient::accept() {
-    open_ = false;
+    open_ = judged_ = insisted_ = false;
     rounding_.end_attempt();
     const bool ordinary = !control_.is_short_for_us();
     accepted_ = accepted_point(step_);

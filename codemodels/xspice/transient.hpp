@@ -68,7 +68,10 @@ private:
 
     // The attempt at the next.
     double step_ = 0;
-    bool open_ = false;  ///< Newton has not converged.
+    bool open_ = false;       ///< Newton has not converged.
+    bool judged_ = false;     ///< The last attempt converged, and went before the error control.
+    bool overruled_ = false;  ///< That has cut this attempt below the shortest solvable step.
+    bool insisted_ = false;   ///< That step has been tried unchecked since the last point.
     std::optional<double> verdict_;
 };
 

@@ -161,3 +161,35 @@ def test_a_switch_that_regulates_a_capacitor_only_chatters():
     result = simulate(f"{MODELS}v1 s 0 1\nr1 s a 1k\nc1 a 0 1u\nr2 a b 100\na1 a %gd(b 0) s\n"
                       ".tran 1u 1m uic", allow="chatters")
     assert len(result.messages) == 1 and result["a"][-1] == pytest.approx(0.5, abs=2e-3)
+
+
+@pytest.mark.parametrize("step", ["20n", "100n"])
+@pytest.mark.parametrize("second, diode", [("y 0", "y out"), ("y out", "y 0")],
+                         ids=["sepic", "cuk"])
+def test_a_capacitor_that_floats_between_inductors_keeps_the_energy(second, diode, step):
+    result = simulate(f"""vin in 0 12\nl1 in x 22u\nc1 x y 2u\nc2 out 0 5u\nr1 out 0 50
+        l2 {second} 22u\nag null g clock\n.model clock oscillator(shape="square" freq=100k duty=0.4)
+        a1 g %gd(x 0) s\na2 %gd({diode}) d\n.model s ideal_switch(r_on=20m)
+        .model d ideal_diode(v_fwd=0.5 r_on=10m)\n.tran {step} 400u uic""",
+                      allow=f"{ROUNDING_WARNING}|singular matrix")
+    x, y, out, first = result["x"], result["y"], result["out"], result["i(l1)"]
+    across = y - out if diode == "y out" else y
+    lost = out**2 / 50 + across * np.maximum(across - 0.5, 0) / 10e-3
+    lost += np.where(abs(x) < 1, x**2 / 20e-3, 0) * (result["g"] > 0.5)
+    stored = (22e-6 * (first**2 + result["i(l2)"]**2) + 2e-6 * (x - y)**2 + 5e-6 * out**2) / 2
+    assert result.scale[-1] == pytest.approx(400e-6)
+    assert mean(result, lost) + stored[-1] / 400e-6 == pytest.approx(mean(result, 12 * first),
+                                                                     rel=1e-3)
+
+
+@both_methods
+@pytest.mark.parametrize("step", ["20n", "100n", "5u"])
+def test_a_forward_converter_stays_between_its_clamps(method, step):
+    result = simulate(f""".model s ideal_switch(r_on=20m)\n.model d ideal_diode(v_fwd=0.5 r_on=10m)
+        ag null g clock\n.model clock oscillator(shape="square" freq=100k duty=0.4 phase=180)
+        vin in 0 48\nlp in x 500u\nlr 0 r 500u\nls s 0 31.25u\nk1 lp lr 0.999\nk2 lp ls 0.999
+        k3 lr ls 0.999\na1 g %gd(x 0) s\na2 %gd(r in) d\na3 %gd(s k) d\na4 %gd(0 k) d
+        a5 %gd(x clamp) d\nvc clamp 0 150\nlo k out 20u\nco out 0 10u\nro out 0 2
+        .options method={method}\n.tran {step} 300u""")
+    assert result["x"].min() > -1e-3
+    assert result["x"].max() == pytest.approx(150.5 + 10e-3 * result["i(lp)"].max(), abs=0.01)
