@@ -15,6 +15,9 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_library(edgewise_options INTERFACE)
 target_compile_options(edgewise_options INTERFACE
     "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wshadow;-Wno-missing-field-initializers>")
+# GCC loads two doubles at once that were just stored one by one, which stalls the processor.
+target_compile_options(edgewise_options INTERFACE
+    "$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-fno-tree-slp-vectorize>")
 if(EDGEWISE_SANITIZE)
     set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
     target_compile_options(edgewise_options INTERFACE ${sanitizers} -fno-omit-frame-pointer)

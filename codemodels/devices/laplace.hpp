@@ -72,7 +72,7 @@ public:
     void step(const State& accepted, Scratch& scratch, const Point& now, Iteration& iteration,
               Outputs& outputs) const;
     [[nodiscard]] double review(const State& accepted, Scratch& scratch, const Point& now) const;
-    Wishes accept(State& state, Scratch& scratch, const Point& now) const;
+    Wishes accept(State& state, Scratch& scratch, const Point& point) const;
 
 private:
     [[nodiscard]] double dc_gain(const State& state) const;

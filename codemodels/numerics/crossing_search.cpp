@@ -35,12 +35,12 @@ double CrossingSearch::fell_short(const Trace& trace, const Boundary& boundary, 
     if (beyond_ || probe_credit_ < probe_cost) {
         return never;
     }
-    const std::optional<double> peak = trace.hidden_peak(boundary, trial, margin);
-    if (!peak || *peak - trace.time() < tolerance) {
+    const double peak = trace.hidden_peak(boundary, trial, margin);
+    if (peak == never || peak - trace.time() < tolerance) {
         return never;
     }
     probe_credit_ -= probe_cost;
-    return *peak - trace.time();
+    return peak - trace.time();
 }
 
 double CrossingSearch::advance(const Trace& trace, double tolerance) {

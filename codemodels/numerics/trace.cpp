@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 namespace edgewise {
 namespace {
@@ -151,10 +152,9 @@ double Trace::chord_crossing(const Boundary& boundary, const Sample& beyond) con
     return std::lerp(time(), beyond.time, std::min(before / (before - after), 1.0));
 }
 
-std::optional<double> Trace::hidden_peak(const Boundary& boundary, const Sample& next,
-                                         double margin) const {
+double Trace::hidden_peak(const Boundary& boundary, const Sample& next, double margin) const {
     if (size_ < 2 || next.after_corner) {
-        return std::nullopt;
+        return never;
     }
     // Nearly every step ends here: the bend since the last stretch is too slight to span the gap.
     const double start = boundary.distance(inputs());
@@ -163,20 +163,20 @@ std::optional<double> Trace::hidden_peak(const Boundary& boundary, const Sample&
     const double nearer_end = std::max(start, end);
     const double bend = std::abs(end - start - slope(boundary) * span);
     if (nearer_end + bend + margin < 0 || bend == 0) {
-        return std::nullopt;
+        return never;
     }
 
     const Interpolant curve(*this, boundary, next);
     const std::optional<double> position = curve.first_peak();
     if (!position) {
-        return std::nullopt;
+        return never;
     }
     const Interpolant::Value peak = curve.at(*position);
     const double rounding = 1e-13 * (std::abs(next.inputs[0]) + std::abs(next.inputs[1]));
     const bool may_cross = peak.distance + std::abs(peak.highest_term) > 0;
     const bool arrives_near = peak.distance + margin > 0 && std::min(start, end) + margin < 0;
     if (peak.distance - nearer_end <= rounding || !(may_cross || arrives_near)) {
-        return std::nullopt;
+        return never;
     }
     return time() + *position * span;
 }

@@ -2,7 +2,6 @@
 
 #include <array>
 #include <cstddef>
-#include <optional>
 
 #include "numerics/sample.hpp"
 
@@ -51,9 +50,9 @@ public:
     [[nodiscard]] double chord_crossing(const Boundary& boundary, const Sample& beyond) const;
 
     /// The time of a peak before `next` that may come within `margin` of the boundary, although
-    /// neither end of the step reaches it.
-    [[nodiscard]] std::optional<double> hidden_peak(const Boundary& boundary, const Sample& next,
-                                                    double margin) const;
+    /// neither end of the step reaches it, or `never`.
+    [[nodiscard]] double hidden_peak(const Boundary& boundary, const Sample& next,
+                                     double margin) const;
 
     static constexpr std::size_t capacity = 4;
 
