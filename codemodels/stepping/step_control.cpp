@@ -141,6 +141,11 @@ StepControl::Plan StepControl::restart(const Accepted& point, const Wishes& wish
         const bool in_parts = memory_ == Memory::summed_charges && stretch < doubling * edge_;
         return {in_parts ? edge_ / parts_of_a_jump : edge_, true, true};
     }
+    if (wishes.stiff && has_lines() && edge_ != never) {
+        // A switch changes in one step, and the line will replay that step as the whole edge.
+        resume_step_ = std::min(edge_, stretch);
+        return {resume_step_, true};
+    }
     // Having landed on a source's corner too, resume_step_ has had its share taken.
     const double before = point.at_breakpoint ? resume_step_ / share_after_corner : resume_step_;
     // Corners in a row must not make the steps ever shorter.

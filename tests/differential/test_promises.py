@@ -6,9 +6,10 @@ from differential.oracle import judge
 from differential.trials import trial
 
 SEEDS = range(390)
+SWITCHES_ON_LOSSY_LINES = [1054, 2081, 2276, 4031]
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", [*SEEDS, *SWITCHES_ON_LOSSY_LINES])
 def test_our_part_does_no_harm(seed):
     case = trial(seed)
     verdict = judge(case)
