@@ -359,7 +359,11 @@ Wishes Laplace::accept(State& state, Scratch& scratch, const Point& point) const
     } else {
         const double length = now.time - state.time;
         const double before = state.output;
-        const bool jumped = system_.differentiates() && inherits_corner(state, now);
+        // An input that is all rounding has a kink at every point, and would keep the steps short.
+        constexpr int most_corners = 16;
+        state.corners = now.after_corner && length <= 2 * edge_length_ ? state.corners + 1 : 0;
+        const bool jumped =
+            system_.differentiates() && state.corners < most_corners && inherits_corner(state, now);
         advance(state, scratch, now);
         // A second derivative answers a corner with a spike of one point, whose end is a jump too.
         const bool spike =

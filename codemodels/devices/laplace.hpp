@@ -38,6 +38,7 @@ public:
         std::vector<double> states;
         std::int64_t samples = 0;  ///< Taken so far, if stepped.
         int spikes = 0;            ///< Points in a row at which the second derivative has jumped.
+        int corners = 0;           ///< Points in a row that lay one edge after a corner.
 
         DelayLine line;
         BackwardDifference difference;

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from simulation.harness import assert_edges, simulate, sine_crossings
+from simulation.marks import needs_sparse
 
 both_starts = pytest.mark.parametrize("start", ["", "uic"])
 FUNCTIONS = {"and": all, "or": any, "xor": lambda bits: sum(bits) % 2 == 1}
@@ -60,12 +61,14 @@ def test_a_ring_of_gates_without_delay_chatters_and_ends(count, start):
     assert result.messages and len(result.scale) < 3000 * max(count, 2)
 
 
+@needs_sparse
 def test_a_ring_with_delay_oscillates():
     ring = "".join(f"a{k} [n{k}] n{(k + 1) % 3} g\n" for k in range(3))
     result = simulate(f"{ring}.model g gate(invert=true delay=1u)\n.ic v(n0)=1\n.tran 10u 100u")
     assert np.diff(result.edges("n0", 0.5)[1:]) == pytest.approx(3e-6, rel=1e-5)
 
 
+@needs_sparse
 @both_starts
 @pytest.mark.parametrize("first", [0, 1])
 def test_a_latch_of_two_gates_starts_as_ic_says_and_remembers(first, start):

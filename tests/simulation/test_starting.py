@@ -5,6 +5,7 @@ import pytest
 from scipy.signal import lsim
 
 from simulation.harness import assert_edges, simulate, sine_crossings
+from simulation.marks import needs_sparse
 
 both_starts = pytest.mark.parametrize("start", ["", "uic"])
 LOOP = "r1 out c 10k\nc1 c 0 1n\nr2 out p 10k\nr4 p 0 10k\n"
@@ -100,6 +101,7 @@ def test_ic_chooses_a_triggers_state(setting, state, level, start):
     assert result["o"] == pytest.approx(state)
 
 
+@needs_sparse
 @both_starts
 @pytest.mark.parametrize("part", [
     "in 0 o m\n.model m hyst_comparator(h=1)", "in 0 o m\n.model m loop_hyst(vmin=-1 vmax=1)",
@@ -143,7 +145,8 @@ def test_the_pseudo_transients_time_scales_do_not_count(optran):
     assert np.abs(result["f"] - exact).max() < 1e-6
 
 
-@pytest.mark.parametrize("others", ["", ".op", ".op\n.ac lin 1 1 1", ".tf v(o) v1"])
+@pytest.mark.parametrize("others", [
+    "", ".op", pytest.param(".op\n.ac lin 1 1 1", marks=needs_sparse), ".tf v(o) v1"])
 def test_resume_goes_on_where_the_transient_stopped(others):
     circuit = f"""
         v1 a 0 dc 0 ac 1 pulse(0 1 1u 1n 1n 1 2)
