@@ -19,6 +19,7 @@ add_library(edgewise_host OBJECT
     xspice/hooks.cpp
     xspice/messages.cpp
     xspice/parameters.cpp
+    xspice/quiet_nets.cpp
     xspice/rounding.cpp
     xspice/survey.cpp
     xspice/transient.cpp

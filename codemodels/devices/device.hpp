@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <utility>
 
 #include "devices/ports.hpp"
 #include "devices/run.hpp"
@@ -43,7 +44,9 @@ struct Iteration {
 
     bool unsettled = false;  ///< A device sets it to ask for another iteration,
     bool jumps = false;      ///< and this if it sees a jump in the step, which no step can resolve.
-    bool rewires = false;    ///< A conductance has changed by orders of magnitude.
+    /// A decision hangs on the last digits of the inputs, so the first solution must be exact.
+    bool delicate = false;
+    bool rewires = false;      ///< A conductance has changed by orders of magnitude.
     bool has_flipped = false;  ///< A diode has changed its state in this iteration.
 };
 
@@ -67,13 +70,28 @@ struct Start {
     bool from_uic = false;
 };
 
+/// A device may declare, as `static constexpr Signals signals`, the ports that carry mere signals.
+/// A net that has only such ports and resistors is quiet: its corners reach no integrator.
+struct Signals {
+    static constexpr int none = -1;
+    static constexpr int all = -2;
+
+    int deciding_input = none;   ///< The number of one that is only held against thresholds.
+    bool timed_outputs = false;  ///< They follow a plan, and not the inputs as they move.
+
+    [[nodiscard]] bool decides(std::size_t input) const {
+        return deciding_input == all || std::cmp_equal(deciding_input, input);
+    }
+};
+
 /// What a device asks of the steps after an accepted point. An idle device asks nothing.
 struct Wishes {
     double due = never;  ///< The time of its next event, which gets a point.
     /// When its input is likely to reach a threshold. Only a device that is at work says so.
     double foreseen = never;
     double longest_step = never;
-    bool corner = false;  ///< Its output has one here.
+    bool corner = false;        ///< Its output has one here.
+    bool quiet_corner = false;  ///< The same on a quiet net. Only the host can tell.
     /// At the ends of an ideal edge or another jump, and inside one: its length.
     double edge = never;
     /// At a corner: the user's tolerance for its time, if the device has one.
@@ -93,6 +111,12 @@ struct Wishes {
         edge = std::min(edge, edge_length);
     }
 
+    /// For a device whose outputs are all on quiet nets.
+    void quieten() {
+        quiet_corner = std::exchange(corner, false) || edge != never;
+        edge = never;
+    }
+
     void merge(const Wishes& other) {
         expect(other.due);
         limit(other.longest_step);
@@ -101,6 +125,7 @@ struct Wishes {
         tolerance = std::min(tolerance, other.tolerance);
         stiff = stiff || other.stiff;
         corner = corner || other.corner;
+        quiet_corner = quiet_corner || other.quiet_corner;
     }
 };
 

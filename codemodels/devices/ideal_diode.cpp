@@ -36,6 +36,8 @@ constexpr double overreach = 1.1;
 
 /// Of the peak current: its second difference over a step. A parabolic pulse then has 20 steps.
 constexpr double most_bend = 0.02;
+/// A pulse that falls on a nearly straight line has at least this many.
+constexpr double steps_in_a_pulse = 3.5;
 /// Of the largest step. What is faster is a transient of the circuit's, and left to its error
 /// control.
 constexpr double finest_pulse_share = 1.0 / 16;
@@ -182,6 +184,22 @@ double IdealDiode::longest_step(const State& state, const Sample& point) const {
     return step < max_step_ ? std::max(step, finest_pulse_share * max_step_) : never;
 }
 
+/// A current that has been seen to start is expected to end.
+double IdealDiode::look_ahead(const State& state, Scratch& scratch, const Point& now) const {
+    if (!state.on || !state.has_switched || state.leaning || is_held(state) ||
+        !is_weighty(state, now)) {
+        return scratch.search.advance(state.trace, tolerance_);
+    }
+    const double step = scratch.search.anticipate(state.trace, knee(true), tolerance_, max_step_);
+    scratch.locating = scratch.locating || step != never;
+    const double slope = state.trace.slope(knee(true));
+    const double left = -knee(true).distance(state.trace.inputs()) / slope;
+    const double part = (now.time - state.changed_at + left) / steps_in_a_pulse;
+    return left > 0 && part < left && part > finest_pulse_share * max_step_
+               ? std::min(step, left / std::ceil(left / part))
+               : step;
+}
+
 double IdealDiode::review(const State& accepted, Scratch& scratch, const Point& now) const {
     const double step = now.time - accepted.trace.time();
     if (is_held(accepted) || step <= tolerance_) {
@@ -221,7 +239,7 @@ Wishes IdealDiode::accept(State& state, Scratch& scratch, const Point& now) cons
     if (on == state.on && !state.opening) {
         wishes.limit(longest_step(state, point));
         state.trace.push(point, tolerance_);
-        wishes.limit(scratch.search.advance(state.trace, tolerance_));
+        wishes.limit(look_ahead(state, scratch, now));
     } else {
         const bool lets_go = !on && !state.leaning && -beyond > telling_share * state.peak_reverse;
         if (!is_held(state) && (scratch.locating || lets_go || is_weighty(state, now))) {
@@ -235,6 +253,7 @@ Wishes IdealDiode::accept(State& state, Scratch& scratch, const Point& now) cons
             }
         }
         state.on = on;
+        state.changed_at = now.time;
         state.has_switched = !state.opening;
         state.opening = scratch.locating = false;
         state.peak_current = 0;

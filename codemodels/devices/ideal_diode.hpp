@@ -29,7 +29,8 @@ public:
         bool on = false;
         bool opening = false;  ///< In the first step under uic.
         bool has_switched = false;
-        bool leaning = false;     ///< It is on only because rounding has left it so.
+        bool leaning = false;  ///< It is on only because rounding has left it so.
+        double changed_at = 0;
         double peak_current = 0;  ///< Since it turned on.
         double peak_reverse = 0;  ///< Volts.
         Trace trace;              ///< Of the voltage beyond the forward voltage.
@@ -80,6 +81,7 @@ private:
     [[nodiscard]] bool is_held(const State& accepted) const;
     [[nodiscard]] bool is_weighty(const State& accepted, const Point& now) const;
     [[nodiscard]] double longest_step(const State& state, const Sample& point) const;
+    [[nodiscard]] double look_ahead(const State& state, Scratch& scratch, const Point& now) const;
     [[nodiscard]] double first_aim(const State& accepted, double step) const;
     void choose(Scratch& scratch, double voltage, const Leeway& leeway, Iteration& iteration) const;
     [[nodiscard]] static Conflict conflict(const Scratch& scratch);

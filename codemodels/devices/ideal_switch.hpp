@@ -35,6 +35,8 @@ public:
         double conductance = 0;
     };
 
+    static constexpr Signals signals{.deciding_input = 0};
+
     explicit IdealSwitch(const Parameters& parameters);
 
     void prepare(const Run& run);

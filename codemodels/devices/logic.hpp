@@ -39,6 +39,8 @@ public:
         std::vector<CrossingSearch> searches;
     };
 
+    static constexpr Signals signals{.deciding_input = Signals::all, .timed_outputs = true};
+
     Logic(const Logic&) = delete;
     Logic& operator=(const Logic&) = delete;
     virtual ~Logic() = default;

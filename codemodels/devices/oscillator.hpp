@@ -35,6 +35,8 @@ public:
 
     struct Scratch {};
 
+    static constexpr Signals signals{.timed_outputs = true};
+
     explicit Oscillator(const Parameters& parameters);
 
     void prepare(const Run& run);

@@ -32,6 +32,8 @@ public:
         ProbePath probe;
     };
 
+    static constexpr Signals signals{.deciding_input = 1};
+
     explicit SampleHold(const Parameters& parameters);
 
     void prepare(const Run& run);

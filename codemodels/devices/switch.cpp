@@ -17,6 +17,10 @@ constexpr int most_ramped_changes = 8;
 void Switch::prepare(const Run& run) {
     require_finite_run("delta_tnrml", settings_.longest_step, run);
     driver_.prepare(run);
+    // A line lays a parabola through the points before an edge, which must be close to it.
+    const bool beside_line = run.steps_in_an_edge > 1;
+    goal_ = settings_.encloses || beside_line ? CrossingSearch::Goal::bracket
+                                              : CrossingSearch::Goal::landing;
     instant_ = run.instant();
     reltol_ = run.reltol;
     max_step_ = std::min(run.max_step, settings_.longest_step);
@@ -80,6 +84,7 @@ void Switch::begin(State& state, const Sample& now, double output_before) const 
 }
 
 Wishes Switch::start(State& state, Scratch& scratch, const Start& start) const {
+    scratch.search = CrossingSearch(goal_);
     Wishes wishes;
     if (start.from_uic) {
         state.opening = Opening::level;
@@ -104,7 +109,7 @@ Wishes Switch::restart(State& state, Scratch& scratch, const Start& start) const
     const double time = start.point.time;
     state.edges = EdgeGenerator(state.edges.value(time, driver_.shape()));
     state.edges.schedule({time, output(state.level)});
-    scratch.search.reset();
+    scratch.search = CrossingSearch(goal_);
     Wishes wishes;
     plan(state, time, never, wishes);
     return wishes;
@@ -176,7 +181,13 @@ double Switch::deciding_output(const State& accepted, Scratch& scratch, const Sa
 }
 
 double Switch::crossing_time(const State& state, const Sample& now) const {
-    return state.trace.chord_crossing(boundary(state.level, state.trace.inputs(), now.inputs), now);
+    const Boundary threshold = boundary(state.level, state.trace.inputs(), now.inputs);
+    const double on_chord = state.trace.chord_crossing(threshold, now);
+    const bool landed = !settings_.ramped && now.time - on_chord <= driver_.tolerance() &&
+                        now.time - state.trace.time() > driver_.tolerance();
+    return landed
+               ? std::max(state.trace.crossing(threshold, now).time, now.time - driver_.tolerance())
+               : on_chord;
 }
 
 double Switch::ramped_output(const State& accepted, Scratch& scratch, const Sample& now,
@@ -245,17 +256,22 @@ Wishes Switch::accept(State& state, Scratch& scratch, const Point& point) const 
         scratch.search.reset();
     }
     state.trace.push(now, driver_.tolerance());
-    wishes.limit(scratch.search.advance(state.trace, driver_.tolerance()));
+    look_ahead(state, scratch, wishes);
     plan(state, now.time, last_step, wishes);
-    wishes.foreseen = state.has_switched && !settings_.ramped ? foresee(state) : never;
     return wishes;
 }
 
-double Switch::foresee(const State& state) const {
+/// Only a device that is at work may ask for a point that no trial has called for.
+void Switch::look_ahead(const State& state, Scratch& scratch, Wishes& wishes) const {
+    if (!state.has_switched || settings_.ramped || is_held(state, state.trace.time())) {
+        wishes.limit(scratch.search.advance(state.trace, driver_.tolerance()));
+        return;
+    }
     const Pair& inputs = state.trace.inputs();
     const Boundary threshold = boundary(state.level, inputs, inputs);
+    wishes.limit(scratch.search.anticipate(state.trace, threshold, driver_.tolerance(), max_step_));
     const double slope = state.trace.slope(threshold);
-    return slope > 0 ? state.trace.time() - threshold.distance(inputs) / slope : never;
+    wishes.foreseen = slope > 0 ? state.trace.time() - threshold.distance(inputs) / slope : never;
 }
 
 void Switch::change_level(State& state, Level level, const Sample& now, bool bounced,

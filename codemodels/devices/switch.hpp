@@ -26,6 +26,7 @@ public:
         Level start = Level::low;  ///< Where the inputs leave the choice.
         bool hysteresis = false;
         bool ramped = false;
+        bool encloses = false;  ///< Each crossing gets a point before it too.
         std::optional<double> history;
         Timing timing;
         double largest_default_tolerance = never;  ///< Seconds, as is the next.
@@ -57,6 +58,8 @@ public:
         int changes = 0;  ///< Of the ramped decision, in this attempt.
         CrossingSearch search;
     };
+
+    static constexpr Signals signals{.deciding_input = Signals::all, .timed_outputs = true};
 
     Switch(const Switch&) = delete;
     Switch& operator=(const Switch&) = delete;
@@ -134,7 +137,7 @@ private:
     void watch_threshold(const State& accepted, const Sample& now, Iteration& iteration) const;
     [[nodiscard]] double deciding_output(const State& accepted, Scratch& scratch, const Sample& now,
                                          Iteration& iteration) const;
-    [[nodiscard]] double foresee(const State& state) const;
+    void look_ahead(const State& state, Scratch& scratch, Wishes& wishes) const;
     [[nodiscard]] double crossing_time(const State& state, const Sample& now) const;
     [[nodiscard]] double ramped_output(const State& accepted, Scratch& scratch, const Sample& now,
                                        Iteration& iteration) const;
@@ -146,6 +149,7 @@ private:
 
     Settings settings_;
     EdgeDriver driver_;
+    CrossingSearch::Goal goal_ = CrossingSearch::Goal::bracket;
     double instant_ = 0;
     double max_step_ = 0;
     double reltol_ = 0;

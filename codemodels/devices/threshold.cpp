@@ -59,14 +59,19 @@ void Threshold::accept(State& state, CrossingSearch& search, const Point& now, d
     if (high != state.high) {
         state.changed_at = state.trace.chord_crossing(boundary_of(state), point);
         state.high = high;
+        state.sought[high ? 1 : 0] = matters && search.is_under_way();
         search.reset();
         if (matters && state.guard.switched(point, false, limits_)) {
             wishes.warning = ChatterGuard::warning;
         }
     }
     state.trace.push(point, limits_.tolerance);
-    wishes.limit(search.advance(state.trace, limits_.tolerance));
-    if (is_held(state, now.time)) {
+    const bool held = is_held(state, now.time);
+    wishes.limit(state.sought[state.high ? 0 : 1] && !held
+                     ? search.anticipate(state.trace, boundary_of(state), limits_.tolerance,
+                                         limits_.max_step)
+                     : search.advance(state.trace, limits_.tolerance));
+    if (held) {
         wishes.expect(state.guard.hold_until());
     }
 }

@@ -11,7 +11,7 @@ namespace edgewise {
 /// that the step is within the tolerance, and `near` that the input is within reltol of its
 /// threshold.
 inline void watch_crossing(bool short_step, bool crosses, bool near, Iteration& iteration) {
-    iteration.unsettled |= iteration.index == 1 && (short_step ? crosses : near);
+    iteration.delicate |= short_step ? crosses : near;
     iteration.jumps |= short_step && crosses;  // The search may have homed in on a jump.
 }
 
@@ -21,6 +21,8 @@ public:
     struct State {
         bool connected = true;  ///< Otherwise it is false.
         bool high = false;
+        /// Whether the last fall, and the last rise, took a search and changed the output.
+        std::array<bool, 2> sought{};
         double changed_at = -never;
         Trace trace;
         ChatterGuard guard;

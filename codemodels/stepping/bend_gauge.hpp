@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -21,13 +22,15 @@ public:
     struct Excess {
         double voltage = 0;
         double current = 0;
+        /// Of both, against what is negligible in a step of any length.
+        double strict = 0;
     };
 
     BendGauge() = default;
 
-    /// `voltages` are their places in a solution; the others hold currents. The circuit is at rest
-    /// in the solution given.
-    BendGauge(const Run& run, std::span<const std::size_t> voltages,
+    /// `voltages` are their places in a solution; the others hold currents. The `quiet` places are
+    /// left out. The circuit is at rest in the solution given.
+    BendGauge(const Run& run, std::span<const std::size_t> voltages, const std::vector<bool>& quiet,
               std::span<const double> solution);
 
     /// For a trial step. `share` is the step over the usual one.
@@ -37,18 +40,20 @@ public:
     void smooth_currents(std::span<double> solution, double step, double rounding) const;
 
     /// An accepted step. An `ordinary` one shows what bends the run puts up with anyway.
-    void accept(std::span<const double> solution, double step, bool ordinary);
+    void accept(std::span<const double> solution, double step, double share, bool ordinary);
 
 private:
     struct Signal {
         double value = 0;
         double slope = 0;
         double usual_bend = 0;
+        std::uint32_t place = 0;
+        bool is_voltage = false;
     };
 
     std::vector<Signal> signals_;
-    std::vector<bool> is_voltage_;
     double relative_ = 0;  ///< Of a signal's motion in the step.
+    double strict_relative_ = 0;
     double shortest_fading_step_ = 0;
     bool ordinary_ = false;  ///< The last step was.
     double vntol_ = 0;

@@ -16,9 +16,16 @@ using host::share_after_corner;
 /// 1/512 off the error, which goes with the cube of the step.
 constexpr double first_rung = 1.0 / 8;
 
+/// A quiet corner starts no transient. But a source's corner in its place would cut the stretch to
+/// the next one into steps of at most half its length, and so does a climb from here.
+constexpr double quiet_rung = 1.0 / 4;
+
 /// The error of steps that double varies twofold with where the rungs happen to fall. Steps that
 /// grow by this while the waveforms bend are as good as the best case.
 constexpr double growth_in_bends = 1.4;
+
+/// A rung may be this much longer if it then reaches the next event, and saves a sliver of a step.
+constexpr double leeway = 1.25;
 
 /// The usual step shrinks by this at each restart, until the circuit confirms it. So it follows the
 /// longest stretch between edges over the four or so corners of a cycle.
@@ -26,6 +33,10 @@ constexpr double usual_fading = 0.75;
 
 /// A rejected leap is cut to this share of what the gauge would just allow.
 constexpr double leap_safety = 0.7;
+
+/// A leap that is no more than this many times too bent is first tried shorter. Rough slopes and
+/// fast decays give more, and what they give does not shrink with the step.
+constexpr double mild_excess = 4;
 
 /// The trapezoidal rule carries an error of its first slope on for ever, as ringing. A slope from a
 /// very short step holds magnified rounding, or the aftermath of a jump. If a leap shows any, one
@@ -49,6 +60,10 @@ constexpr int most_outruns = 1000;
 /// ones if that rounds to zero. It does for steps near the square root of the rounding, 1.5e-8 of
 /// the time since. This share of the run leaves the difference one digit.
 constexpr double lossy_line_share = 5e-8;
+
+bool is_bent(const StepControl::Accepted& point) {
+    return point.bend && point.bend->voltage > 1;
+}
 
 }  // namespace
 
@@ -79,18 +94,24 @@ bool StepControl::is_short_for_us() const {
     return phase_ == Phase::homing || phase_ == Phase::restarting;
 }
 
+bool StepControl::is_ordinary(double step) const {
+    return phase_ != Phase::restarting && !after_break_ && !leaps(step) &&
+           (phase_ != Phase::homing || step > cleansing_share * usual_step_);
+}
+
 void StepControl::enter(Phase phase) {
     phase_ = phase;
     has_steered_ = has_steered_ || phase != Phase::free;
 }
 
 bool StepControl::leaps(double step) const {
-    return phase_ == Phase::homing && memory_ != Memory::none && !after_corner_ &&
-           step * longest_retry > doubling * last_.step && step > run_.shortest_step();
+    return phase_ == Phase::homing && memory_ != Memory::none && !after_break_ &&
+           (step * longest_retry > doubling * last_.step || step > rung_) &&
+           step > run_.shortest_step();
 }
 
 bool StepControl::watches_bends() const {
-    return last_.time < climb_end_ && is_jump(edge_) && !after_corner_;
+    return last_.time < climb_end_ && gauged_climb_ && !after_break_;
 }
 
 double StepControl::margin() const {
@@ -115,6 +136,10 @@ void StepControl::remember(const Accepted& point) {
         resume_step_ = point.step;  // Steps that only double would have got no further.
     }
     last_ = point;
+    rung_ = never;
+    if (point.bend && point.step > run_.usable(run_.instant())) {
+        straight_.observe(point.step, point.bend->strict);
+    }
     const double own = std::min(point.proposed, run_.max_step);
     usual_step_ = phase_ == Phase::free ? own : std::max(usual_step_, own);
     resume_step_ = is_short_for_us() ? resume_step_ : own;
@@ -136,12 +161,15 @@ StepControl::Plan StepControl::restart(const Accepted& point, const Wishes& wish
         usual_step_ *= usual_fading;
     }
     enter(Phase::restarting);
-    edge_ = wishes.edge;
+    edge_ = wishes.corner || wishes.edge != never ? wishes.edge : edge_;
     outruns_ = 0;
     spare_instants_ = wishes.stiff && is_jump(edge_) ? instants_for_a_decay : spare_instants_;
     climb_end_ = point.time + run_.max_step;
+    gauged_climb_ = is_jump(edge_);
     const double stretch = std::min(wishes.due, point.next_breakpoint) - point.time;
     if (is_jump(edge_)) {
+        straight_.note_jump();
+        stretches_.note_jump(point.time);
         resume_step_ = first_rung * std::min(usual_step_, stretch);
         const bool in_parts = memory_ == Memory::summed_charges && stretch < doubling * edge_;
         return {in_parts ? edge_ / parts_of_a_jump : edge_, true, true};
@@ -164,6 +192,36 @@ StepControl::Plan StepControl::spend_an_instant() {
     return {run_.instant(), true, true};
 }
 
+StepControl::Plan StepControl::cleanse(double length, double wanted) {
+    enter(Phase::homing);
+    rough_ = false;
+    cleansing_ = true;
+    return {std::min(wanted, std::max(length, doubling * last_.step)), true};
+}
+
+/// Returns the step that the circuit may take next.
+double StepControl::pass_quiet_corner(const Accepted& point, const Wishes& wishes) {
+    const double allowed = reach(point, wishes);
+    const double stretch = std::min(wishes.due, point.next_breakpoint) - point.time;
+    if (stretch <= run_.usable(run_.instant())) {
+        return allowed;  // An ideal edge begins, and its end is the corner that counts.
+    }
+    climb_end_ = point.time + run_.max_step;
+    gauged_climb_ = true;
+    resume_step_ = std::min(allowed, quiet_rung * std::min(usual_step_, stretch));
+    return resume_step_;
+}
+
+/// Where all waveforms have been straight, the rungs add nothing. The gauge has the last word.
+double StepControl::skip_rungs(const Accepted& point, double rung, bool after_jump) {
+    const double straight = std::min(straight_.expected(after_jump), run_.max_step);
+    if (!watches_bends() || !point.unhindered || refused_ || straight * longest_retry <= rung) {
+        return rung;
+    }
+    rung_ = rung;
+    return straight;
+}
+
 /// The step that the circuit may take next, whatever the devices want.
 double StepControl::reach(const Accepted& point, const Wishes& wishes) {
     const double own = std::min(point.proposed, run_.max_step);
@@ -174,15 +232,16 @@ double StepControl::reach(const Accepted& point, const Wishes& wishes) {
     if (memory_ == Memory::none) {
         return phase_ == Phase::free ? own : std::max(own, resume_step_);
     }
-    if (point.bend > 1) {
-        return std::min(own, growth_in_bends * point.step);
+    const double top = point.bend ? stretches_.top_rung(point.time) : never;
+    if (is_bent(point)) {
+        return std::min({own, growth_in_bends * point.step, top});
     }
     if (!point.unhindered || has_lines()) {
         return own;
     }
     // On the way from a source's corner to an edge of ours, the short steps may go too.
-    if (wishes.foreseen <
-        std::min({point.time + run_.max_step, point.next_breakpoint, wishes.due})) {
+    if (!refused_ && wishes.foreseen < std::min({point.time + run_.max_step, point.next_breakpoint,
+                                                 wishes.due})) {
         const double way = wishes.foreseen - point.time;
         if (first_rung * way > doubling * std::max(own, resume_step_)) {
             resume_step_ = first_rung * way;
@@ -190,7 +249,7 @@ double StepControl::reach(const Accepted& point, const Wishes& wishes) {
             usual_step_ = std::max(usual_step_, way);
         }
     }
-    return std::max(own, resume_step_);
+    return std::max(std::min(own, top), resume_step_ > own ? resume_step_ : 0);
 }
 
 StepControl::Plan StepControl::plan(const Accepted& point, const Wishes& wishes) {
@@ -198,18 +257,30 @@ StepControl::Plan StepControl::plan(const Accepted& point, const Wishes& wishes)
     remember(point);
     const double own = std::min(point.proposed, run_.max_step);
     const double wanted = std::min(wishes.due - point.time, wishes.longest_step);
-    const bool corner = wishes.corner || is_jump(wishes.edge);
-    after_corner_ = corner || point.at_breakpoint;
+    // A quiet edge that a jump sets off is part of that jump.
+    const bool corner =
+        wishes.corner || is_jump(wishes.edge) || (wishes.quiet_corner && after_jump);
+    after_break_ = corner || point.at_breakpoint;
+    after_corner_ = after_break_ || wishes.quiet_corner;
+    refused_ = refused_ && !after_corner_;
 
     Plan plan;
     if (corner && memory_ != Memory::none) {
         plan = restart(point, wishes);
-    } else if (spare_instants_ > 0 && point.bend > 1) {
+    } else if (spare_instants_ > 0 && is_bent(point)) {
         plan = spend_an_instant();
+    } else if (spare_instants_ > 0 && rough_ && !after_jump && point.bend) {
+        spare_instants_ = 0;
+        plan = cleanse(cleansing_share * usual_step_, wanted);
     } else {
         spare_instants_ = after_jump ? spare_instants_ : 0;
-        plan.step = reach(point, wishes);
-        if (wanted < plan.step || plan.step > own ||
+        const bool quiet = wishes.quiet_corner && memory_ != Memory::none;
+        plan.step = skip_rungs(
+            point, quiet ? pass_quiet_corner(point, wishes) : reach(point, wishes), after_jump);
+        if (wanted <= std::min(own, leeway * plan.step) && rung_ == never) {
+            plan.step = std::max(plan.step, wanted);
+        }
+        if (wanted <= plan.step || plan.step > std::min(own, rung_) ||
             (is_short_for_us() && plan.step < resume_step_)) {
             enter(Phase::homing);
         } else {
@@ -226,6 +297,34 @@ StepControl::Plan StepControl::plan(const Accepted& point, const Wishes& wishes)
     return plan;
 }
 
+StepControl::Plan StepControl::answer_bend(double step, double wanted, BendGauge::Excess bend) {
+    if (step > rung_ && bend.strict > 1) {
+        straight_.observe(step, bend.strict);
+        return {std::min(wanted, std::exchange(rung_, never))};
+    }
+    const bool mild = !refused_ && bend.voltage <= mild_excess && bend.current <= 1;
+    if (rough_ && !mild && spare_instants_ > 0 && bend.voltage > 1) {
+        Plan retry = spend_an_instant();
+        retry.step = std::min(retry.step, wanted);
+        return retry;
+    }
+    if (rough_ && !mild && std::max(bend.voltage, bend.current) > 1) {
+        const double straight = first_rung * step / std::max(bend.voltage, 1.0);
+        return cleanse(std::min(cleansing_share * usual_step_, straight), wanted);
+    }
+    if (bend.voltage > 1 && cleansing_) {
+        return {
+            std::min(wanted, std::max(leap_safety * step / bend.voltage, doubling * last_.step)),
+            true};
+    }
+    if (bend.voltage > 1) {
+        refused_ = true;
+        resume_step_ = std::max(leap_safety * step / bend.voltage, doubling * last_.step);
+        return {std::min(wanted, resume_step_)};
+    }
+    return {wanted};
+}
+
 StepControl::Plan StepControl::judge(double step, double wanted, BendGauge::Excess bend) {
     solvable_.note_solved(step);
     const double gap = last_.next_breakpoint - last_.time;
@@ -233,20 +332,7 @@ StepControl::Plan StepControl::judge(double step, double wanted, BendGauge::Exce
     if (longest < run_.shortest_step()) {
         return {};
     }
-    Plan retry{wanted};
-    if (rough_ && spare_instants_ > 0 && bend.voltage > 1) {
-        retry = spend_an_instant();
-        retry.step = std::min(retry.step, wanted);
-    } else if (rough_ && std::max(bend.voltage, bend.current) > 1) {
-        const double straight = first_rung * step / std::max(bend.voltage, 1.0);
-        const double length = std::min(cleansing_share * usual_step_, straight);
-        retry = {std::min(wanted, std::max(length, doubling * last_.step)), true};
-        rough_ = false;
-        cleansing_ = true;
-    } else if (bend.voltage > 1) {
-        resume_step_ = std::max(leap_safety * step / bend.voltage, doubling * last_.step);
-        retry.step = std::min(wanted, resume_step_);
-    }
+    Plan retry = answer_bend(step, wanted, bend);
     if (retry.step != never) {
         enter(phase_ == Phase::restarting ? phase_ : Phase::homing);
         retry.step = std::max(std::min(retry.step, longest), run_.shortest_step());
@@ -256,6 +342,10 @@ StepControl::Plan StepControl::judge(double step, double wanted, BendGauge::Exce
 }
 
 StepControl::Plan StepControl::recover(double step) {
+    if (leaps(step) && step > run_.usable(run_.instant())) {
+        refused_ = true;
+        resume_step_ = std::min(resume_step_, step / host::failure_cut);
+    }
     const double gap = last_.next_breakpoint - last_.time;
     const SolvableStep::Failure failure{step, phase_ == Phase::restarting,
                                         gap - breakpoint_margin_};

@@ -1,10 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "devices/device.hpp"
 #include "stepping/bend_gauge.hpp"
 #include "stepping/solvable_step.hpp"
+#include "stepping/straight_step.hpp"
+#include "stepping/stretches.hpp"
 
 namespace edgewise {
 
@@ -40,7 +43,7 @@ public:
         bool unhindered = false;
         bool at_breakpoint = false;  ///< A source has a corner here,
         double next_breakpoint = 0;  ///< and the next one at this time, or else the run ends.
-        double bend = 0;             ///< The voltages' excess, if `watches_bends`.
+        std::optional<BendGauge::Excess> bend;  ///< If `watches_bends`.
     };
 
     struct Plan {
@@ -57,10 +60,14 @@ public:
     [[nodiscard]] const Run& run() const { return run_; }
     [[nodiscard]] Phase phase() const { return phase_; }
     [[nodiscard]] bool is_short_for_us() const;
+    /// Whether the step being tried shows what bends the run puts up with.
+    [[nodiscard]] bool is_ordinary(double step) const;
     [[nodiscard]] bool has_steered() const { return has_steered_; }
 
     /// Whether the step being tried began at a corner, ours or a source's.
     [[nodiscard]] bool after_corner() const { return after_corner_; }
+    /// The same without those on quiet nets, so that the gauge's slopes do not hold.
+    [[nodiscard]] bool after_break() const { return after_break_; }
 
     /// Whether a trial of this length has grown so abruptly that its bend must be measured.
     [[nodiscard]] bool leaps(double step) const;
@@ -92,6 +99,10 @@ private:
     void remember(const Accepted& point);
     [[nodiscard]] Plan restart(const Accepted& point, const Wishes& wishes);
     [[nodiscard]] Plan spend_an_instant();
+    [[nodiscard]] Plan cleanse(double length, double wanted);
+    [[nodiscard]] double pass_quiet_corner(const Accepted& point, const Wishes& wishes);
+    [[nodiscard]] double skip_rungs(const Accepted& point, double rung, bool after_jump);
+    [[nodiscard]] Plan answer_bend(double step, double wanted, BendGauge::Excess bend);
     [[nodiscard]] double reach(const Accepted& point, const Wishes& wishes);
     [[nodiscard]] double clear_of_breakpoint(double step) const;
     [[nodiscard]] double margin() const;
@@ -108,17 +119,23 @@ private:
     Phase phase_ = Phase::free;
     bool has_steered_ = false;
     bool after_corner_ = true;
+    bool after_break_ = true;
     Accepted last_;
 
     double usual_step_ = 0;   ///< The longest that the circuit has lately been content with.
     double resume_step_ = 0;  ///< The one to go on with once no device wants a shorter one.
     double climb_end_ = 0;
-    bool rough_ = false;      ///< The integrators' slopes come from a step too short to trust.
-    bool cleansing_ = false;  ///< The step being tried renews them.
-    int spare_instants_ = 0;  ///< For a decay after a path has changed.
-    int outruns_ = 0;         ///< Since the last corner of ours.
-    double edge_ = never;     ///< At the last corner of ours, if it was ideal.
+    double rung_ = never;        ///< A trial that is longer skips rungs.
+    bool gauged_climb_ = false;  ///< It began at a jump or a quiet corner.
+    bool refused_ = false;       ///< A leap has failed since the last corner.
+    bool rough_ = false;         ///< The integrators' slopes come from a step too short to trust.
+    bool cleansing_ = false;     ///< The step being tried renews them.
+    int spare_instants_ = 0;     ///< For a decay after a path has changed.
+    int outruns_ = 0;            ///< Since the last corner of ours.
+    double edge_ = never;        ///< At the last corner of ours, if it was ideal.
     SolvableStep solvable_;
+    StraightStep straight_;
+    Stretches stretches_;
 };
 
 }  // namespace edgewise

@@ -11,6 +11,7 @@
 #include "devices/errors.hpp"
 #include "xspice/messages.hpp"
 #include "xspice/parameters.hpp"
+#include "xspice/quiet_nets.hpp"
 #include "xspice/wiring.hpp"
 
 namespace edgewise::xspice {
@@ -62,6 +63,10 @@ public:
     virtual void load_bias(CKTcircuit& ckt, const double* solution, Iteration& iteration) = 0;
     virtual void settle(CKTcircuit& ckt, Conflicts& conflicts) = 0;
     virtual void load_small_signal(double omega) = 0;
+
+    /// Enters the instances' ports, and then learns which instances drive only quiet nets.
+    virtual void enter_ports(QuietNets& nets) const = 0;
+    virtual void find_quiet(const QuietNets& nets) = 0;
 
     virtual void prepare(const Run& run) = 0;
     /// `again` is for new parameters in the middle of a run.
@@ -157,6 +162,22 @@ public:
         });
     }
 
+    void enter_ports(QuietNets& nets) const override {
+        Signals signals;
+        if constexpr (requires { Device::signals; }) {
+            signals = Device::signals;
+        }
+        for (const MIFinstance* host : hosts_) {
+            nets.add_own(*type().table, *host, signals);
+        }
+    }
+
+    void find_quiet(const QuietNets& nets) override {
+        for_each([&](Instance& instance, std::size_t index) {
+            instance.quiet = nets.drives_only_quiet(*type().table, *hosts_[index]);
+        });
+    }
+
     void prepare(const Run& run) override { device_->prepare(run); }
 
     void start(CKTcircuit& ckt, const double* solution, double time, bool again, Wishes& wishes,
@@ -165,11 +186,10 @@ public:
             const std::vector<double> outputs = wiring_.output_voltages(places_[index], solution);
             const Start start{
                 {time, read(index, solution)}, outputs, !again && (ckt.CKTmode & MODEUIC) != 0};
-            const Wishes own = again ? device_->restart(instance.state, instance.scratch, start)
-                                     : device_->start(instance.state, instance.scratch, start);
-            wishes.merge(own);
-            conflicts.add(own.conflict, *hosts_[index]);
-            warn(ckt, index, own.warning);
+            gather(ckt, index,
+                   again ? device_->restart(instance.state, instance.scratch, start)
+                         : device_->start(instance.state, instance.scratch, start),
+                   wishes, conflicts);
         });
     }
 
@@ -199,10 +219,8 @@ public:
     void accept(CKTcircuit& ckt, Point now, Wishes& wishes, Conflicts& conflicts) override {
         for_each([&](Instance& instance, std::size_t index) {
             now.inputs = read(index, ckt.CKTrhsOld);
-            const Wishes own = device_->accept(instance.state, instance.scratch, now);
-            wishes.merge(own);
-            conflicts.add(own.conflict, *hosts_[index]);
-            warn(ckt, index, own.warning);
+            gather(ckt, index, device_->accept(instance.state, instance.scratch, now), wishes,
+                   conflicts);
         });
     }
 
@@ -212,7 +230,20 @@ private:
         typename Device::Scratch scratch;
         bool noted = false;
         bool warned = false;
+        bool quiet = false;
     };
+
+    void gather(CKTcircuit& ckt, std::size_t index, Wishes&& own, Wishes& wishes,
+                Conflicts& conflicts) {
+        if ((own.corner || own.edge != never) && instances_[index].quiet) {
+            own.quieten();
+        }
+        wishes.merge(own);
+        if (own.conflict != Conflict::none || own.warning != nullptr) {
+            conflicts.add(own.conflict, *hosts_[index]);
+            warn(ckt, index, own.warning);
+        }
+    }
 
     Inputs read(std::size_t index, const double* solution) {
         return wiring_.read_inputs(places_[index], solution);

@@ -26,6 +26,21 @@ Run run_of(const CKTcircuit& ckt) {
             ckt.CKTreltol, ckt.CKTvoltTol, ckt.CKTabstol};
 }
 
+/// Tells each bank which of its instances drive only quiet nets, and returns those nets' places.
+std::vector<bool> find_quiet_places(CKTcircuit& ckt, const Banks& banks, bool possible) {
+    QuietNets nets(solution_size(ckt));
+    if (possible) {
+        std::vector<int> own_types;
+        for_each_bank(banks, [&](const Bank& bank) {
+            bank.enter_ports(nets);
+            own_types.push_back(bank.model().gen.GENmodType);
+        });
+        nets.add_others(ckt, own_types);
+    }
+    for_each_bank(banks, [&](Bank& bank) { bank.find_quiet(nets); });
+    return nets.places();
+}
+
 }  // namespace
 
 Transient::Transient(CKTcircuit& ckt, const Banks& banks, Relaxation& relaxation, int own_states)
@@ -33,11 +48,15 @@ Transient::Transient(CKTcircuit& ckt, const Banks& banks, Relaxation& relaxation
       banks_(banks),
       relaxation_(relaxation),
       rounding_(ckt, voltage_places(ckt)),
+      first_solution_(voltage_places(ckt), solution_size(ckt)),
       accepted_solution_(ckt.CKTrhsOld, ckt.CKTrhsOld + solution_size(ckt)) {
     const StepControl::Memory memory = memory_of(ckt, own_states);
     remembers_ = memory != StepControl::Memory::none;
     control_ = StepControl(run_of(ckt), memory, breakpoint_margin());
-    gauge_ = BendGauge(control_.run(), voltage_places(ckt), solution());
+    // Coupled lines keep their nodes to themselves, and all lines need steps that grow gradually.
+    const std::vector<bool> quiet =
+        find_quiet_places(ckt, banks, remembers_ && memory < StepControl::Memory::lines);
+    gauge_ = BendGauge(control_.run(), voltage_places(ckt), quiet, solution());
     accepted_ = {.at_breakpoint = true};
 }
 
@@ -175,6 +194,8 @@ bool Transient::load(int iteration_index) {
         const Run& run = control_.run();
         const Point now = trial_point();
         for_each_bank(banks_, [&](Bank& bank) { bank.load_step(ckt_, now, iteration); });
+        first_solution_.consider(iteration,
+                                 !first_step && step_ * host::longest_retry > run.usable(0));
         if (iteration.jumps && step_ <= run.instant()) {
             hide_history(1);
         }
@@ -221,8 +242,11 @@ void Transient::truncate(double& step) {
     open_ = false;
     // ngspice asks twice when it weighs a higher order.
     if (!verdict_) {
-        const StepControl::Plan retry = control_.judge(
-            step_, review(false), control_.leaps(step_) ? bends() : BendGauge::Excess{});
+        const bool exact = first_solution_.holds(
+            solution(), {ckt_.CKTrhs, accepted_solution_.size()}, rounding_.of_currents());
+        const StepControl::Plan retry =
+            control_.judge(step_, exact ? review(false) : step_,
+                           control_.leaps(step_) ? bends() : BendGauge::Excess{});
         verdict_ = retry.step;
         if (retry.unchecked) {
             hide_history(1);
@@ -239,7 +263,8 @@ void Transient::truncate(double& step) {
 void Transient::warn_of_longer_edge(const Wishes& wishes) {
     const Run& run = control_.run();
     const double asked = wishes.tolerance == never ? run.instant() : wishes.tolerance;
-    const bool late = wishes.corner && run.solvable_step > run.finest_step() &&
+    const bool late = (wishes.corner || wishes.quiet_corner) &&
+                      run.solvable_step > run.finest_step() &&
                       run.usable(0) > std::max(asked, tolerance_worth_a_warning);
     if (late && !std::exchange(warned_, true)) {
         report(ckt_, banks_.front()->type(), "Warning",
@@ -266,14 +291,15 @@ void Transient::accept() {
     if (remembers_) {
         // Our short steps must not leave spikes of rounding in the currents that ngspice records.
         if (!ordinary && rounding_.of_currents() > control_.run().abstol &&
-            !control_.after_corner()) {
+            !control_.after_break()) {
             gauge_.smooth_currents({ckt_.CKTrhsOld, accepted_solution_.size()}, step_,
                                    rounding_.of_currents());
         }
         if (control_.watches_bends()) {
-            accepted_.bend = bends().voltage;
+            accepted_.bend = bends();
         }
-        gauge_.accept(solution(), step_, ordinary && !control_.after_corner());
+        gauge_.accept(solution(), step_, control_.share_of_usual(step_),
+                      control_.is_ordinary(step_));
     }
     std::ranges::copy(solution(), accepted_solution_.begin());
 

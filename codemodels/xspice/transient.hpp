@@ -6,6 +6,7 @@
 
 #include "devices/relaxation.hpp"
 #include "stepping/bend_gauge.hpp"
+#include "stepping/first_solution.hpp"
 #include "stepping/step_control.hpp"
 #include "xspice/bank.hpp"
 #include "xspice/rounding.hpp"
@@ -57,6 +58,7 @@ private:
     StepControl control_;
     BendGauge gauge_;
     Rounding rounding_;
+    FirstSolution first_solution_;
     bool remembers_ = false;  ///< The rest of the circuit does.
     bool started_ = false;
     double prepared_step_ = 0;  ///< The shortest step, as the devices know it.

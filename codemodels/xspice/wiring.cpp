@@ -5,17 +5,6 @@
 namespace edgewise::xspice {
 namespace {
 
-/// A port by its place on the instance. `data` is null for a `null` one.
-struct Terminal {
-    std::size_t pin;
-    std::size_t index;
-    const Mif_Port_Data_t* data;
-};
-
-bool is_plain_voltage(const Mif_Port_Data_t& port) {
-    return port.type == MIF_VOLTAGE || port.type == MIF_DIFF_VOLTAGE;
-}
-
 bool reads_voltage(const Mif_Port_Data_t& port) {
     return is_plain_voltage(port) || port.type == MIF_CONDUCTANCE ||
            port.type == MIF_DIFF_CONDUCTANCE;
@@ -24,28 +13,6 @@ bool reads_voltage(const Mif_Port_Data_t& port) {
 bool drives_voltage(const Mif_Port_Data_t& port) {
     return is_plain_voltage(port) || port.type == MIF_RESISTANCE ||
            port.type == MIF_DIFF_RESISTANCE;
-}
-
-std::vector<Terminal> terminals(const SPICEdev& type, const MIFinstance& instance, bool inputs) {
-    std::vector<Terminal> found;
-    for (std::size_t pin = 0; pin < static_cast<std::size_t>(instance.num_conn); ++pin) {
-        const Mif_Conn_Info_t& declared = type.DEVpublic.conn[pin];
-        const Mif_Conn_Data_t& connection = *instance.conn[pin];
-        if (declared.direction == (inputs ? MIF_OUT : MIF_IN)) {
-            continue;
-        }
-        if (connection.is_null == MIF_TRUE) {
-            if (declared.is_array == MIF_FALSE) {
-                found.push_back({pin, 0, nullptr});
-            }
-            continue;
-        }
-        for (std::size_t index = 0; index < static_cast<std::size_t>(connection.size); ++index) {
-            const Mif_Port_Data_t* port = connection.port[index];
-            found.push_back({pin, index, port->is_null == MIF_TRUE ? nullptr : port});
-        }
-    }
-    return found;
 }
 
 Port describe(const Terminal& terminal, bool input, const Presets& presets) {
@@ -82,6 +49,32 @@ std::array<double*, 4> slope_entries(const Terminal& output, const Terminal& inp
 }
 
 }  // namespace
+
+bool is_plain_voltage(const Mif_Port_Data_t& port) {
+    return port.type == MIF_VOLTAGE || port.type == MIF_DIFF_VOLTAGE;
+}
+
+std::vector<Terminal> terminals(const SPICEdev& type, const MIFinstance& instance, bool inputs) {
+    std::vector<Terminal> found;
+    for (std::size_t pin = 0; pin < static_cast<std::size_t>(instance.num_conn); ++pin) {
+        const Mif_Conn_Info_t& declared = type.DEVpublic.conn[pin];
+        const Mif_Conn_Data_t& connection = *instance.conn[pin];
+        if (declared.direction == (inputs ? MIF_OUT : MIF_IN)) {
+            continue;
+        }
+        if (connection.is_null == MIF_TRUE) {
+            if (declared.is_array == MIF_FALSE) {
+                found.push_back({pin, 0, nullptr});
+            }
+            continue;
+        }
+        for (std::size_t index = 0; index < static_cast<std::size_t>(connection.size); ++index) {
+            const Mif_Port_Data_t* port = connection.port[index];
+            found.push_back({pin, index, port->is_null == MIF_TRUE ? nullptr : port});
+        }
+    }
+    return found;
+}
 
 bool has_equation(const Mif_Conn_Data_t& pin, const Mif_Port_Data_t& port) {
     return pin.is_output == MIF_TRUE ? drives_voltage(port) : !reads_voltage(port);

@@ -14,6 +14,19 @@ namespace edgewise::xspice {
 /// What .ic or .nodeset give for each node, by its number. Empty if they name none.
 using Presets = std::vector<std::optional<double>>;
 
+/// A port by its place on the instance. `data` is null for a `null` one.
+struct Terminal {
+    std::size_t pin;
+    std::size_t index;
+    const Mif_Port_Data_t* data;
+};
+
+/// An instance's inputs, or else its outputs, in the order in which its device numbers them.
+[[nodiscard]] std::vector<Terminal> terminals(const SPICEdev& type, const MIFinstance& instance,
+                                              bool inputs);
+
+[[nodiscard]] bool is_plain_voltage(const Mif_Port_Data_t& port);
+
 /// Whether MIFsetup gives the port an equation of its own, or looks one up for it.
 [[nodiscard]] bool has_equation(const Mif_Conn_Data_t& pin, const Mif_Port_Data_t& port);
 

@@ -18,11 +18,12 @@ struct Bracket {
 };
 
 /// Steps along a signal as a simulator would, up to its first crossing of zero.
-Bracket locate(const Signal& signal, double step, double tolerance, double stop) {
+Bracket locate(const Signal& signal, double step, double tolerance, double stop,
+               CrossingSearch::Goal goal = CrossingSearch::Goal::bracket) {
     const Boundary boundary{{1, 0}};
     Trace trace;
     trace.restart({0, {signal(0), 0}});
-    CrossingSearch search;
+    CrossingSearch search(goal);
     int trials = 0;
     for (double next = step; trace.time() < stop && trials < 10000; ++trials) {
         const Sample trial{trace.time() + next, {signal(trace.time() + next), 0}};
@@ -35,7 +36,9 @@ Bracket locate(const Signal& signal, double step, double tolerance, double stop)
             return {trace.time(), trial.time, trials - static_cast<int>(trial.time / step)};
         } else {
             trace.push(trial, tolerance);
-            next = std::min(step, search.advance(trace, tolerance));
+            next = std::min(step, goal == CrossingSearch::Goal::landing
+                                      ? search.anticipate(trace, boundary, tolerance, step)
+                                      : search.advance(trace, tolerance));
         }
     }
     return {.trials = trials - static_cast<int>(stop / step)};
@@ -64,6 +67,58 @@ TEST(CrossingSearch, BracketsRandomSinesInFewTrials) {
         expect_bracket(bracket, std::acos(-level), 1e-8);
         EXPECT_LE(bracket.trials, 8);
     }
+}
+
+Bracket land(const Signal& signal, double crossing, double step, double tolerance) {
+    const Bracket found = locate(signal, step, tolerance, 9, CrossingSearch::Goal::landing);
+    EXPECT_GE(found.after, crossing - 1e-15);
+    EXPECT_LE(found.after, crossing + 0.55 * tolerance);
+    return found;
+}
+
+TEST(CrossingSearch, LandsOnAStraightLineWithNoTrialLost) {
+    EXPECT_EQ(land([](double time) { return time - 3.3; }, 3.3, 1, 1e-9).trials, 0);
+}
+
+TEST(CrossingSearch, LandsOnRandomSinesInFewTrials) {
+    std::mt19937 random(2);  // NOLINT(cert-msc32-c,cert-msc51-cpp): tests are seeded.
+    std::uniform_real_distribution<double> levels(-0.3, 0.99);
+    std::uniform_real_distribution<double> steps(0.02, 0.3);
+    int trials = 0;
+    for (int round = 0; round < 500; ++round) {
+        const double level = levels(random);
+        trials += land([=](double time) { return -std::cos(time) - level; }, std::acos(-level),
+                       steps(random), 1e-8)
+                      .trials;
+    }
+    EXPECT_LE(trials, 2.2 * 500);
+}
+
+TEST(CrossingSearch, IsNotFooledIntoLandingByAJumpAPlateauOrAFlatRoot) {
+    for (double height = 1e-12; height < 1; height *= 1.7) {
+        land([=](double time) { return time > 2.7 ? height : -1; }, 2.7, 1, 1e-6);
+        land([=](double time) { return time > 2.7 ? height * (time - 2.7) : -1; }, 2.7, 1, 1e-6);
+        land([=](double time) { return std::min(time * time - 7.29, height); }, 2.7, 1, 1e-6);
+        land([=](double time) { return std::pow(time - 2.7, 3); }, 2.7, 1 - height / 2, 1e-6);
+    }
+}
+
+TEST(CrossingSearch, AnInputThatOnlyNearsItsThresholdCostsFewPoints) {
+    const auto decay = [](double time) { return -std::exp(-3 * time); };
+    EXPECT_LE(locate(decay, 1, 1e-6, 100, CrossingSearch::Goal::landing).trials,
+              locate(decay, 1, 1e-6, 100).trials + 5);
+}
+
+TEST(Trace, KeepsTheHistoryOfAnInputThatACornerHasSpared) {
+    const auto at = [](double time, bool after_corner = false) {
+        return Sample{time, {0.1 * time * time, 5 - std::abs(time - 4)}, after_corner};
+    };
+    Trace trace;
+    trace.restart(at(1));
+    for (const Sample& sample : {at(2), at(3), at(4), at(4.5, true)}) {
+        trace.push(sample, 1e-9);
+    }
+    EXPECT_NEAR(trace.forecast({{1, -1}}, 2).time, std::sqrt(115.0) - 5, 1e-9);
 }
 
 TEST(CrossingSearch, BisectsAJump) {

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <vector>
 
+#include "stepping/first_solution.hpp"
 #include "stepping/newton_watch.hpp"
 
 namespace edgewise {
@@ -28,13 +29,17 @@ struct Host {
     double time = 0;
     double step = 1;
     double breakpoint = 100;
+    double strict = 10;  ///< The excess of every step.
 
     explicit Host(Memory memory = Memory::charges) : control(run, memory, 1e-10) { accept(); }
 
     StepControl::Plan accept(const Wishes& wishes = {}, double bend = 0) {
         time += step;
-        const StepControl::Plan plan =
-            control.plan({time, step, 2 * step, true, false, breakpoint, bend}, wishes);
+        StepControl::Accepted point{time, step, 2 * step, true, false, breakpoint};
+        if (control.watches_bends()) {
+            point.bend = {bend, 0, strict};
+        }
+        const StepControl::Plan plan = control.plan(point, wishes);
         step = std::min(plan.step == never ? 2 * step : plan.step, run.max_step);
         return plan;
     }
@@ -77,11 +82,42 @@ TEST(StepControl, AfterAJumpSettlesLeapsClimbsAndLetsGo) {
     EXPECT_FALSE(leap.euler || leap.unchecked);
     EXPECT_TRUE(leap.step > 0.05 && leap.step <= 0.125 && host.control.leaps(leap.step));
     for (int rung = 0; rung < 3; ++rung) {
-        EXPECT_EQ(host.accept().step, never);
+        const double before = host.step;
+        host.accept();
+        EXPECT_TRUE(host.step > before && host.step <= 2 * before);
         EXPECT_EQ(host.control.phase(), Phase::climbing);
     }
     host.accept();
+    host.accept();
     EXPECT_EQ(host.control.phase(), Phase::free);
+}
+
+TEST(StepControl, SkipsTheRungsWhereAllIsStraightAndFallsBackIfItIsNot) {
+    Host host;
+    host.strict = 1e-6;
+    host.switch_over();
+    const double rung = host.accept().step;
+    EXPECT_EQ(host.accept().step, run.max_step);
+    EXPECT_TRUE(host.control.leaps(run.max_step));
+    EXPECT_EQ(host.control.judge(run.max_step, never, {.strict = 0.9}).step, never);
+    EXPECT_DOUBLE_EQ(host.control.judge(run.max_step, never, {.strict = 1.1}).step, 2 * rung);
+}
+
+TEST(StepControl, AQuietCornerCostsNoRestart) {
+    Host host;
+    const StepControl::Plan plan = host.accept({.quiet_corner = true});
+    EXPECT_TRUE(!plan.euler && !plan.unchecked && plan.step == run.max_step / 4);
+    EXPECT_TRUE(host.control.after_corner() && !host.control.after_break());
+}
+
+TEST(StepControl, DoesNotRepeatALeapThatNewtonFailedOn) {
+    Host host;
+    host.switch_over();
+    const Wishes crossing_ahead{.foreseen = host.time + 0.9};
+    const double leap = host.accept(crossing_ahead).step;
+    EXPECT_EQ(host.control.recover(leap).step, never);
+    host.step = leap / 1000;
+    EXPECT_LE(host.accept(crossing_ahead).step, leap / 8);
 }
 
 TEST(StepControl, ABentLeapIsCleansedAndThenShortened) {
@@ -185,12 +221,29 @@ constexpr std::array<std::size_t, 1> first_is_a_voltage{0};
 
 TEST(BendGauge, SeesAMillivoltDecayOnAnyBias) {
     for (const double bias : {0.0, 400.0}) {
-        const auto at = [&](double time) { return std::array{bias - 1e-3 * std::expm1(-time)}; };
-        BendGauge gauge(run, first_is_a_voltage, at(0));
-        gauge.accept(at(1e-5), 1e-5, false);
+        const auto at = [&](double time) {
+            return std::array{0.0, bias - 1e-3 * std::expm1(-time)};
+        };
+        BendGauge gauge(run, std::array<std::size_t, 1>{1}, {false, false}, at(0));
+        gauge.accept(at(1e-5), 1e-5, 0, false);
         EXPECT_LT(gauge.excess(at(0.05), 0.05, 0).voltage, 1);
         EXPECT_GT(gauge.excess(at(0.3), 0.3, 0).voltage, 1);
     }
+}
+
+TEST(FirstSolution, IsTrustedUntilItHasOnceBeenWrong) {
+    FirstSolution first(std::array<std::size_t, 1>{1}, 2);
+    const auto iterates_again = [&] {
+        Iteration iteration{.index = 1, .delicate = true};
+        first.consider(iteration, true);
+        return iteration.unsettled;
+    };
+    const std::array solution{0.0, 1.0};
+    EXPECT_FALSE(iterates_again());
+    EXPECT_TRUE(first.holds(solution, solution, 0));
+    EXPECT_FALSE(iterates_again());
+    EXPECT_FALSE(first.holds(solution, std::array{0.0, 1 + 1e-9}, 0));
+    EXPECT_TRUE(iterates_again());
 }
 
 TEST(NewtonWatch, ExcusesCurrentsOnlyWhileTheVoltagesRest) {

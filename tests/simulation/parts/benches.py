@@ -223,8 +223,10 @@ def uc384x():
         return run(current_mode(part, more="cl out 0 1n") + ".tran 2u 200u")
 
     def output_edge(rising):
-        edge = running().edges("out", 6)[-2 if rising == (running()["out"][-1] < 6) else -1]
-        return edge_length(running(), "out", (edge - 0.2e-6, edge + 0.2e-6))
+        """At a step so short that the lines between the points do not cut the edge's curve."""
+        result = run(current_mode(more="cl out 0 1n") + ".tran 2u 50u 0 4n")
+        edge = result.edges("out", 6)[-2 if rising == (result["out"][-1] < 6) else -1]
+        return edge_length(result, "out", (edge - 0.2e-6, edge + 0.2e-6))
 
     def trips_at(comp):
         """With a ramp so slow that the delay adds 0.1 mV."""
