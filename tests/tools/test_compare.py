@@ -76,6 +76,15 @@ def test_the_defaults_follow_the_size_of_the_signal(compare, transient, size):
         assert compare(golden, close, "--reltol", "1e-5").code == 1
 
 
+def test_a_run_with_a_start_time_may_begin_up_to_a_step_apart(compare, transient):
+    def ramp(first):
+        time = np.r_[first, np.arange(11.0, 20)]
+        return transient(time, a=time)
+
+    assert compare(ramp(10.1), ramp(10.9)).code == compare(ramp(10.9), ramp(10.1)).code == 0
+    assert "the run is longer" in compare(ramp(10.9), ramp(9.5)).out
+
+
 @pytest.mark.parametrize("time, signals, cause", [
     ([0, 1, 2], {"a": [0, 0, 0]}, "the run lacks v(b)"),
     ([0, 1, 2], {"c": [0, 0, 0]}, "no signal in common"),

@@ -53,7 +53,12 @@ def extent_problem(golden: Plot, actual: Plot, shift: float) -> str | None:
     for ours, theirs in zip(golden.sweeps, actual.sweeps):
         wanted, got = golden.scale[ours][[0, -1]], actual.scale[theirs][[0, -1]]
         size = np.abs(wanted) if axis.type == "frequency" else np.abs(wanted).max()
-        if np.any(np.abs(got - wanted) > shift + ROUNDING * size):
+        slack = np.full(2, shift)
+        if axis.type == "time" and min(wanted[0], got[0]) > 0:
+            # A transient with a start time begins at whichever point comes first after it.
+            later = golden.scale[ours] if wanted[0] > got[0] else actual.scale[theirs]
+            slack[0] += np.diff(later).max(initial=0)
+        if np.any(np.abs(got - wanted) > slack + ROUNDING * size):
             lengths = np.ptp(got), np.ptp(wanted)
             kind = "shorter" if lengths[0] < lengths[1] else "longer"
             first, second = (
