@@ -280,7 +280,7 @@ StepControl::Plan StepControl::plan(const Accepted& point, const Wishes& wishes)
         if (wanted <= std::min(own, leeway * plan.step) && rung_ == never) {
             plan.step = std::max(plan.step, wanted);
         }
-        if (wanted <= plan.step || plan.step > std::min(own, rung_) ||
+        if (wanted < plan.step || plan.step > std::min(own, rung_) ||
             (is_short_for_us() && plan.step < resume_step_)) {
             enter(Phase::homing);
         } else {

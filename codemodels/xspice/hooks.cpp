@@ -13,7 +13,7 @@
 namespace edgewise::xspice {
 namespace {
 
-constexpr std::size_t most_device_types = 32;
+constexpr std::size_t most_device_types = 64;
 
 struct Registry {
     std::array<SPICEdev*, most_device_types> tables{};
@@ -75,6 +75,14 @@ int setup(SPICEdev* table, SMPmatrix* matrix, GENmodel* models, CKTcircuit* ckt,
         return E_NOMEM;
     }
     return OK;
+}
+
+int refuse_setup(SMPmatrix* /*matrix*/, GENmodel* /*models*/, CKTcircuit* /*ckt*/,
+                 int* /*states*/) {
+    static_cast<void>(std::fputs(
+        "Error: edgewise: the pack has more models than most_device_types in hooks.cpp allows.\n",
+        stderr));
+    return E_PANIC;
 }
 
 /// Nothing leads from a model to its type's table, so each type gets a function that knows it.
@@ -164,6 +172,10 @@ extern "C" void xspice_customise_device(SPICEdev* device, bool shared_host) {
     auto& tables = registry().tables;
     const auto slot = std::ranges::find_if(
         tables, [&](const SPICEdev* table) { return table == nullptr || table == device; });
+    if (slot == tables.end()) {
+        device->DEVsetup = refuse_setup;
+        return;
+    }
     *slot = device;
     registry().shared_host = shared_host;
     relax_parameter_table(*device);
