@@ -3,7 +3,8 @@
 import sys
 
 import numpy as np
-from cases import PWM, pwm_edges
+from cases import pwm
+from cases.contest import Setting
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 from runner import measure
@@ -16,15 +17,17 @@ SHOWN_EDGE = 40
 
 
 def main(picture: str) -> int:
-    exact = pwm_edges(STOP)
+    exact = pwm.edges(STOP)
     figure = Figure(figsize=(9, 7.5), layout="constrained")
     figure.suptitle("100 kHz PWM of a 1 kHz sine into an LC filter, at a step of 500 ns")
     filtered, close_up, errors = figure.subplots(3)
     print(f"\n100 kHz PWM of a 1 kHz sine into LC: 2 ms at a 500 ns step, {len(exact)} edges\n")
     print(f"{'':22}{'worst edge error':>18}{'time points':>14}")
 
-    for contender, name in zip(PWM.contenders, ("Edgewise comparator", "stock B source")):
-        result = measure(PWM.deck(contender, STEP, STOP) + "\n.save v(load)", contender.ours)
+    for contender, name in ((pwm.COMPARATOR, "Edgewise comparator"),
+                            (pwm.B_SOURCE, "stock B source")):
+        deck = pwm.CASE.deck(contender, Setting(STEP), STOP)
+        result = measure(deck + "\n.save v(load)", contender.ours)
         if result.plot is None:
             print(result.log, file=sys.stderr)
             return 1

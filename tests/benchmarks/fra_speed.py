@@ -1,62 +1,103 @@
-"""Times edgewise fra on the buck example against one run from cold for each frequency.
+"""Times edgewise fra on the buck example against one run of stock parts for each frequency.
 
     /usr/bin/python3 tests/benchmarks/fra_speed.py
+
+Both are held to the sampled-data loop gain. The rival's settings are searched.
 """
 
-import resource
 import subprocess
 import tempfile
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
-from runner import measure  # Also points at the build.
+from runner import children_seconds, measure  # Also points at the build.
 
-from edgewise import pack  # noqa: E402
+from edgewise import pack, rawfile  # noqa: E402
+from fra.references import voltage_mode_buck  # noqa: E402
+from simulation.controller_references import harmonics  # noqa: E402
 
 DECK = Path(__file__).resolve().parents[2] / "spice_examples/fra/buck.cir"
-POINTS, SETTLING = 30, 3e-3
-RANGES = [(1e3, 4e4), (200, 4e4)]
+LOWEST, HIGHEST, POINTS, TARGET = 1e3, 4e4, 30, 0.1
+PERIOD, ZERO, POLE = 10e-6, 15.7e3, 377e3
+REPEATS = 3
 
 
-def fra_seconds(lowest, highest, points):
-    """CPU time, with Python's and that of every ngspice."""
-    def used():
-        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return usage.ru_utime + usage.ru_stime
+def decibels_off(frequencies, gains):
+    return np.abs(20 * np.log10(np.abs(gains / voltage_mode_buck(frequencies)))).max()
 
-    before = used()
+
+def fra():
+    """CPU time, with Python's and that of every ngspice; the error; and the number of points."""
+    before = children_seconds()
     with tempfile.TemporaryDirectory() as folder:
-        deck = Path(folder, "buck.cir")
+        deck, raw = Path(folder, "buck.cir"), Path(folder, "gain.raw")
         deck.write_text(DECK.read_text().replace("../../build/", ""))
-        table = subprocess.run(
+        per_decade = round((POINTS - 1) / np.log10(HIGHEST / LOWEST))
+        subprocess.run(
             [pack.library().parent / "edgewise", "fra", deck, "--source", "vinj", "--from",
-             str(lowest), "--to", str(highest), "--points", str(points), "-j", "1"],
-            check=True, capture_output=True, text=True).stdout
-    return used() - before, table.count("°   ±")
+             str(LOWEST), "--to", str(HIGHEST), "--points", str(per_decade), "-j", "1", "-o", raw],
+            check=True, capture_output=True)
+        seconds = children_seconds() - before
+        plot = rawfile.read(raw)[0]
+    return seconds, decibels_off(plot.scale.real, plot["gain"]), len(plot.scale)
 
 
-def bare_seconds(frequency, highest):
-    """The least that a script could do: settle with the tone on, and save one period of it, at the
-    step that fra takes. It has no estimate of its error, and its analysis is not counted."""
-    lines = DECK.read_text().splitlines()[1:]
-    circuit = "\n".join(line for line in lines if line[:4] not in (".inc", ".tra", ".sav", ".end"))
-    circuit = circuit.replace("fb out 0", f"fb out sin(0 10m {frequency})")
-    return measure(f"{circuit}\n.save v(fb) v(out)\n.tran 500n {SETTLING + 1 / frequency} "
-                   f"{SETTLING} {1 / 80 / highest}", with_pack=True).seconds
+def lead(number, source):
+    """(s + ZERO) / (s + POLE), from the voltage `source` to the node lead<number>."""
+    return (f"e{number} in{number} 0 {source} 1\nra{number} in{number} lead{number} 1k\n"
+            f"ca{number} in{number} lead{number} {1e-3 / ZERO}\n"
+            f"rb{number} lead{number} 0 {1e3 / (POLE / ZERO - 1)}\n")
+
+
+def stock_run(frequency, step, options, gain, settling):
+    """It starts on the periodic orbit, and saves whole periods of the tone that hold 20 or more
+    whole switching periods, or nearly that. The analysis is not timed."""
+    periods = max(round(20 * frequency * PERIOD), 1)
+    window = round(periods / frequency / PERIOD) * PERIOD
+    frequency = periods / window
+    result = measure(
+        f"vinj fb out sin(0 30m {frequency})\nvref ref 0 5\n{lead(1, 'ref fb')}{lead(2, 'lead1 0')}"
+        "g1 0 duty lead2 0 1.4\ncduty duty 0 1u ic=0.42\n"
+        f"vramp ramp 0 pulse(0 1 0 9.98u 5n 5n 10u)\ne3 x 0 duty ramp {gain}\nvin in 0 12\n"
+        "s1 in switch x 0 s\ns2 switch 0 0 x s\n.model s sw(ron=1u roff=1e9)\n"
+        "l1 switch out 47u ic=1.69\nc1 out 0 47u ic=5\nr1 out 0 2.5\n.save v(fb) v(out)\n"
+        f".options {options}\n.tran {step} {settling + window} {settling - PERIOD} {step} uic",
+        with_pack=False)
+    if result.plot is None:
+        return result, np.inf
+    back, forth = (harmonics(result.plot.scale, result.plot[node], 1 / window, [periods])
+                   for node in ("out", "fb"))
+    return result, decibels_off([frequency], back / forth)
+
+
+def stock(settings):
+    """The runs at all frequencies, and their worst error; None as soon as one misses."""
+    runs = []
+    for frequency in np.geomspace(HIGHEST, LOWEST, POINTS):
+        runs.append(stock_run(frequency, *settings))
+        if runs[-1][1] > TARGET:
+            return None
+    return sum(run.seconds for run, _ in runs), max(error for _, error in runs)
 
 
 def main():
-    print("| Range | Points | `fra` | `fra` for each frequency | Bare ngspice for each |")
-    print("|---|---:|---:|---:|---:|")
-    for lowest, highest in RANGES:
-        per_decade = round((POINTS - 1) / np.log10(highest / lowest))
-        own, points = min(fra_seconds(lowest, highest, per_decade) for _ in range(3))
-        frequencies = np.geomspace(lowest, highest, points)
-        single = sum(fra_seconds(each, each, 1)[0] for each in frequencies)
-        bare = sum(bare_seconds(each, highest) for each in frequencies)
-        print(f"| {lowest:g} Hz to {highest / 1e3:g} kHz | {points} | {own:.2f} s | "
-              f"{single / own:.1f} times | {bare / own:.1f} times |")
+    candidates = []
+    for settings in product((2e-6, 1e-6, 5e-7), ("", "trtol=1"), (100, 300, 1e3, 3e3),
+                            (4e-4, 6e-4, 8e-4, 1e-3)):
+        result, error = stock_run(HIGHEST, *settings)
+        candidates += [(result.iterations, settings)] if error <= TARGET else []
+    best = next(settings for _, settings in sorted(candidates) if stock(settings))
+    step, options, gain, settling = best
+    rounds = [(fra(), stock(best)) for _ in range(REPEATS)]
+    (ours, our_error, points), (theirs, their_error) = map(min, zip(*rounds))
+    print(f"### Loop gain of the buck, {points} points within {TARGET} dB\n")
+    print("| Part | Step, options | Error | Time | Times ours |\n|---|---|---:|---:|---:|")
+    print(f"| **edgewise fra** | Its own | {our_error:.3f} dB | {ours:.2f} s | 1.0 |")
+    words = [f"{step:g} s", options, f"gain {gain:g}", f"settling {settling:g} s"]
+    print(f"| sw, a run for each | {', '.join(filter(None, words))} | {their_error:.3f} dB "
+          f"| {theirs:.2f} s | {theirs / ours:.1f} |")
 
 
 if __name__ == "__main__":

@@ -1,95 +1,92 @@
 """Races Edgewise against ngspice's own parts to the same accuracy, and prints Markdown tables.
 
-    /usr/bin/python3 tests/benchmarks/race.py [CASE...] [--plot PNG]
+    /usr/bin/python3 tests/benchmarks/race.py [CASE...]
 
-Each part runs at its best step under default options, and again at its best options if those help.
+Each part runs at the best step, options and tricks that a search finds for it.
 """
 
 import argparse
+import multiprocessing
+from dataclasses import replace
 
 import scaling
-from cases import CASES, Case, Contender
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from cases import CASES
+from cases.contest import Case, Contender
+from runner import measure
 from settings import Search, Trial
 
-HEADER = (
-    "| Part | Step, options | Error | Points | Iterations | Time | Memory | Times ours |\n"
-    "|---|---|---:|---:|---:|---:|---:|---:|"
-)
+# A rival is given up once it needs this many times the iterations of a better one.
+OUTCLASSED = 2
+ROUNDS = 5
+LONG_RUN = 3.0  # Seconds; steady enough to be timed once.
 
 
-def row(case: Case, contender: Contender, final: Trial, our_seconds: float) -> str:
+def search(name: str) -> list[Trial | None]:
+    case = CASES[name]
+    found, most = [], case.most_iterations
+    for contender in case.contenders:
+        each = Search(case, contender, case.most_iterations if contender.in_full else most)
+        found.append(each.best())
+        if found[-1] and not contender.ours:
+            most = min(most, OUTCLASSED * each.cheapest_pass())
+    return found
+
+
+def time_in_turns(case: Case, finals: list[tuple[Contender, Trial]]) -> None:
+    """The contenders take turns, so that a busy moment of the machine falls on all alike."""
+    for round_ in range(ROUNDS):
+        for contender, final in finals:
+            if round_ == 0 or final.result.seconds < LONG_RUN:
+                seconds = measure(case.deck(contender, final.setting, case.stop),
+                                  contender.ours).seconds
+                least = min(seconds, final.result.seconds) if round_ else seconds
+                final.result = replace(final.result, seconds=least)
+
+
+def row(case: Case, contender: Contender, final: Trial | None, our_seconds: float) -> str:
     name = f"**{contender.name}**" if contender.ours else contender.name
-    start = f"| {name} | {final.setting} | {f'{final.error:.1e} {case.unit}'.strip()} "
-    if final.error > case.target:
-        return start + "| misses the target | | | | |"
-    result = final.result
-    return start + (
-        f"| {result.points:,} | {result.iterations:,} | {result.seconds:.3f} s "
-        f"| {result.megabytes:.0f} MB | {result.seconds / our_seconds:.1f} |"
+    if final is None:
+        return f"| {name} | Outclassed, or misses | | | | |"
+    setting, result = final.setting, final.result
+    words = [f"{setting.step:.3g} s", setting.options,
+             contender.knob and f"{contender.knob} {setting.turn:g}"]
+    each = result.iterations / (case.event_rate * case.stop) if case.events else 0
+    return (
+        f"| {name} | {', '.join(filter(None, words))} | {f'{final.error:.1e} {case.unit}'.strip()} "
+        f"| {f'{each:,.1f}' if each else f'{result.iterations:,}'} | {result.seconds:.3f} s "
+        f"| {result.seconds / our_seconds:.1f} |"
     )
 
 
-def draw(axes: Axes, search: Search, colour: str) -> None:
-    """The trials that no faster one beat: at default options, and dashed among all."""
-    plain = [trial for trial in search.trials if not trial.setting.options]
-    for trials, line, label in ((plain, "-", search.contender.name), (search.trials, "--", None)):
-        front: list[Trial] = []
-        for trial in sorted(trials, key=lambda each: each.result.seconds):
-            if not front or trial.error < front[-1].error:
-                front.append(trial)
-        axes.loglog(
-            [trial.result.seconds for trial in front],
-            [trial.error for trial in front],
-            ("*" if search.contender.ours else ".") + line,
-            markersize=11 if search.contender.ours else 5,
-            linewidth=1.2,
-            color=colour,
-            label=label,
-        )
-
-
-def race(case: Case, axes: Axes) -> None:
-    print(f"\n### {case.name}\n\n{HEADER}")
-    our_seconds = 0.0
-    for number, contender in enumerate(case.contenders):
-        search = Search(case, contender)
-        plain = search.by_step()
-        finals = [plain, *filter(None, [search.by_options(plain)])]
-        if contender.ours:
-            our_seconds = min(final.result.seconds for final in finals if search.passes(final))
-        for final in finals:
-            print(row(case, contender, final, our_seconds), flush=True)
-        draw(axes, search, f"C{number}")
-    axes.axhline(case.target, color="0.4", linestyle=":")
-    axes.set_title(case.name, fontsize=10)
-    axes.set_xlabel("CPU time of the short run (s)")
-    axes.set_ylabel(f"error ({case.unit})" if case.unit else "relative error")
-    axes.legend(fontsize=8)
-    axes.grid(alpha=0.3)
+def report(case: Case, found: list[Trial | None]) -> None:
+    finals = [(contender, final) for contender, final in zip(case.contenders, found) if final]
+    time_in_turns(case, finals)
+    ours = found[0].result.seconds if found[0] else float("nan")
+    print(f"\n### {case.name}\n\n| Part | Step, options | Error "
+          f"| {f'Iterations {case.events}'.strip()} | Time | Times ours |\n"
+          "|---|---|---:|---:|---:|---:|")
+    for contender, final in zip(case.contenders, found):
+        print(row(case, contender, final, ours), flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     names = [*CASES, "scaling"]
     parser.add_argument("cases", nargs="*", default=names, metavar="CASE", help=", ".join(names))
-    parser.add_argument("--plot", metavar="PNG", help="draw error against time")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.cases) - set(names):
+    chosen = parser.parse_args().cases
+    if unknown := set(chosen) - set(names):
         parser.error(f"no such case: {', '.join(sorted(unknown))}")
 
-    figure = Figure(figsize=(10, 7.5), layout="constrained")
-    figure.suptitle("Solid: default options. Dashed: any options. Dotted: the target.", fontsize=10)
-    for axes, (name, case) in zip(figure.subplots(2, 2).flat, CASES.items()):
-        if name in arguments.cases:
-            race(case, axes)
-    if "scaling" in arguments.cases:
+    races = [name for name in chosen if name in CASES]
+    # The searches count iterations, so they may share the cores. The timing has them alone.
+    with multiprocessing.Pool() as pool:
+        results = pool.map(search, races, 1)
+    for name, found in zip(races, results):
+        report(CASES[name], found)
+    if "scaling" in chosen:
         print("\n### Many instances\n")
         for line in scaling.table():
             print(line, flush=True)
-    if arguments.plot:
-        figure.savefig(arguments.plot, dpi=90)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Runs one deck in ngspice and measures it."""
 
+import math
 import re
 import resource
 import subprocess
@@ -25,6 +26,7 @@ class Measurement:
     seconds: float  # CPU time of the whole process, start-up included.
     megabytes: float  # Its peak resident memory.
     log: str
+    timed_out: bool = False
 
     def statistic(self, name: str) -> float:
         """A line of ngspice's own accounts."""
@@ -32,13 +34,16 @@ class Measurement:
         return float(found[1]) if found else float("nan")
 
 
-def _children_seconds() -> float:
+def children_seconds() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
 
 
-def measure(circuit: str, with_pack: bool, repeats: int = 1) -> Measurement:
-    """The fastest of the repeats. A rival's deck does not pay for loading the pack."""
+def measure(circuit: str, with_pack: bool, repeats: int = 1, limit: float = 600) -> Measurement:
+    """The fastest of the repeats, each of which fails after `limit` CPU seconds.
+
+    A rival's deck does not pay for loading the pack.
+    """
     include = f'.include "{pack.library()}"' if with_pack else "*"
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "deck.cir").write_text(
@@ -46,7 +51,7 @@ def measure(circuit: str, with_pack: bool, repeats: int = 1) -> Measurement:
         )
         seconds = float("inf")
         for _ in range(repeats):
-            before = _children_seconds()
+            before = children_seconds()
             # GNU time, because a child of Python would inherit Python's own peak memory.
             process = subprocess.run(
                 [
@@ -66,17 +71,19 @@ def measure(circuit: str, with_pack: bool, repeats: int = 1) -> Measurement:
                 stderr=subprocess.STDOUT,
                 text=True,
                 errors="replace",
+                preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (math.ceil(limit),) * 2),
             )
-            seconds = min(seconds, _children_seconds() - before)
+            seconds = min(seconds, children_seconds() - before)
             if seconds > 3:  # Long enough to be steady.
                 break
+        timed_out = "terminated by signal" in process.stdout
+        failed = timed_out or "aborted" in process.stdout
         try:
-            plot = (
-                None if "aborted" in process.stdout else rawfile.read(Path(folder, "out.raw"))[-1]
-            )
+            plot = None if failed else rawfile.read(Path(folder, "out.raw"))[-1]
         except UserError:
             plot = None
-    result = Measurement(plot, len(plot.scale) if plot else 0, 0, seconds, 0, process.stdout)
+    points = len(plot.scale) if plot else 0
+    result = Measurement(plot, points, 0, seconds, 0, process.stdout, timed_out)
     result.iterations = int(result.statistic("Total iterations")) if plot else 0
     result.megabytes = result.statistic("peak") / 1024
     return result

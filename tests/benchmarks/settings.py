@@ -1,38 +1,30 @@
 """The search for a contender's fastest settings.
 
-There are two ways to buy accuracy from ngspice: a short step, or a tolerance so tight that its
-error control homes in on each edge. Both are searched on a short run, and the winners must then
-reach the target on the whole run.
+Accuracy can be bought from ngspice by a short step, by a tolerance so tight that its error control
+homes in on each edge, or by a trick of the contender's. All are searched on a short run, and the
+winners must then reach the target on the whole run.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 
 import numpy as np
-from cases import Case, Contender
+from cases.contest import Case, Contender, Setting
 from runner import Measurement, measure
 
 STEP_RATIO = 2**0.25
-MOST_TRIAL_POINTS = 2.5e6
-MOST_POINTS = 4e7
+LONGEST_TRIAL = 4.0  # Seconds.
 METHODS = ("", "method=gear")
 # Each from its default down, in steps of a factor of about 3.
 TOLERANCES = (
     [f"reltol={digit}e-{power}" for power in range(4, 12) for digit in (3, 1)],
-    [f"trtol={digit}e-{power}" for power in range(1, 9) for digit in (3, 1)],
+    [f"trtol={digit}e-{power}" for power in range(0, 9) for digit in (3, 1)],
 )
-STEP_DIVISORS = (1, 4, 16, 64)
-FINALISTS = 3
-
-
-@dataclass(frozen=True)
-class Setting:
-    step: float
-    options: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.step:.3g} s {self.options}".strip()
+LOOSE = ("", "reltol=1e-2")
+FINALISTS = 2
+# A ladder is left once this many rungs in a row have not bettered its error by a tenth.
+PATIENCE = 8
 
 
 @dataclass
@@ -46,88 +38,97 @@ class Trial:
 class Search:
     case: Case
     contender: Contender
-
-    def __post_init__(self) -> None:
-        self.trials: list[Trial] = []  # Every short run.
+    most_iterations: float  # No short run that needs more is of interest.
+    trials: dict[Setting, Trial] = field(default_factory=dict)  # Every short run.
 
     def passes(self, trial: Trial) -> bool:
         return trial.error <= self.case.target
 
-    def attempt(self, setting: Setting, whole: bool = False) -> Trial:
-        stop = self.case.stop if whole else self.case.trial_stop
-        deck = self.case.deck(self.contender, float(f"{setting.step:.3g}"), stop, setting.options)
-        result = measure(deck, self.contender.ours, repeats=7 if whole else 1)
-        error = self.case.error(result.plot, stop) if result.plot else np.inf
-        trial = Trial(setting, error, replace(result, plot=None))  # A plot may be a gigabyte.
-        if not whole:
-            self.trials.append(trial)
-        return trial
+    def attempt(self, setting: Setting, stop: float, limit: float) -> Trial:
+        deck = self.case.deck(self.contender, setting, stop)
+        result = measure(deck, self.contender.ours, limit=limit)
+        error_of = self.contender.error or self.case.error
+        error = error_of(result.plot, stop) if result.plot else np.inf
+        return Trial(setting, error, replace(result, plot=None))  # A plot may be a gigabyte.
+
+    def trial(self, setting: Setting) -> Trial:
+        if setting not in self.trials:
+            self.trials[setting] = self.attempt(setting, self.case.trial_stop, LONGEST_TRIAL)
+        return self.trials[setting]
 
     def cheapest_pass(self) -> float:
         """In iterations, which unlike time do not vary from run to run."""
-        passed = [trial.result.iterations for trial in self.trials if self.passes(trial)]
-        return min(passed, default=2 * MOST_TRIAL_POINTS)
+        passed = [each.result.iterations for each in self.trials.values() if self.passes(each)]
+        return min(passed, default=self.most_iterations)
 
-    def shorten(self, options: str) -> Trial | None:
-        """The longest step that passes, or else the last one tried."""
-        trial, step = None, self.case.longest_step
-        while 2 * self.case.trial_stop / step < self.cheapest_pass():
-            trial = self.attempt(Setting(step, options))
+    def is_hopeless(self, step: float) -> bool:
+        """A point takes at least two iterations."""
+        return 2 * self.case.trial_stop / step >= self.cheapest_pass()
+
+    def shorten(self, start: Setting) -> list[Setting]:
+        """The longest step that passes, and some shorter ones."""
+        setting = start
+        while not self.is_hopeless(setting.step):
+            trial = self.trial(setting)
             if self.passes(trial):
+                return [replace(setting, step=setting.step / STEP_RATIO**k) for k in range(7)]
+            if trial.result.iterations > self.cheapest_pass() or trial.result.timed_out:
                 break
             # No part converges faster than at second order, so this skips no step that passes.
-            step /= np.clip(np.sqrt(trial.error / self.case.target), STEP_RATIO, 4)
-        return trial
+            cut = np.clip(np.sqrt(trial.error / self.case.target), STEP_RATIO, 4)
+            setting = replace(setting, step=float(f"{setting.step / cut:.3g}"))
+        return []
 
-    def tighten(self, ladder: list[Setting]) -> tuple[Trial, list[Setting]] | None:
-        """The first setting that passes, with the rest of the ladder from there."""
-        aborts = 0
+    def tighten(self, ladder: list[Setting]) -> list[Setting]:
+        """The ladder from its first setting that passes."""
+        aborts, least, idle = 0, np.inf, 0
         for rung, setting in enumerate(ladder):
-            trial = self.attempt(setting)
+            trial = self.trial(setting)
             if self.passes(trial):
-                return trial, ladder[rung:]
+                return ladder[rung:]
             aborts += trial.result.iterations == 0
-            if aborts == 3 or trial.result.iterations > self.cheapest_pass():
+            least, idle = (trial.error, 0) if trial.error < 0.9 * least else (least, idle + 1)
+            if (aborts == 3 or idle == PATIENCE or trial.result.timed_out
+                    or trial.result.iterations > self.cheapest_pass()):
                 break
-        return None
+        return []
 
-    def shorter_steps(self, start: Setting) -> list[Setting]:
-        steps = start.step / STEP_RATIO ** np.arange(7)
-        return [replace(start, step=step) for step in steps if self.case.stop / step < MOST_POINTS]
+    def steps(self) -> Iterator[float]:
+        step = self.case.longest_step
+        while not self.is_hopeless(step):
+            yield step
+            step /= 4
 
-    def confirm(self, ladder: list[Setting]) -> Trial:
-        """The first setting that passes on the whole run, or else the last."""
-        for setting in ladder:
-            if self.passes(trial := self.attempt(setting, whole=True)):
+    def ladders(self) -> Iterator[list[Setting]]:
+        """Those that are likely to be cheap come first, and then cut the others short."""
+        turns, longest = self.contender.turns, self.case.longest_step
+        for step in self.steps():
+            for method in METHODS:
+                yield self.tighten([Setting(step, method, turn) for turn in turns])
+                for turn, tolerances in product(turns[::3], TOLERANCES):
+                    yield self.tighten([Setting(step, f"{each} {method}".strip(), turn)
+                                        for each in tolerances])
+        for turn, method, loose in product(turns, METHODS, LOOSE):
+            yield self.shorten(Setting(longest, f"{loose} {method}".strip(), turn))
+        yield self.shorten(Setting(longest, "reltol=1e-6", turns[-1]))
+
+    def confirm(self, ladder: list[Setting]) -> Trial | None:
+        """The first setting that passes on the whole run."""
+        limit = 2 * LONGEST_TRIAL * self.case.stop / self.case.trial_stop
+        finals = (self.attempt(setting, self.case.stop, limit) for setting in ladder[:5])
+        return next(filter(self.passes, finals), None)
+
+    def best(self) -> Trial | None:
+        """Our parts keep the default options, if those pass at any step."""
+        start = Setting(self.case.longest_step, "", self.contender.turns[0])
+        if self.contender.ours and (final := self.confirm(self.shorten(start))):
+            return final
+        ranked = sorted(filter(None, self.ladders()),
+                        key=lambda ladder: self.trial(ladder[0]).result.iterations)
+        finals: list[Trial] = []
+        for ladder in ranked:
+            far_behind = self.trial(ladder[0]).result.iterations > 1.5 * self.cheapest_pass()
+            if len(finals) == FINALISTS or (finals and far_behind):
                 break
-        return trial
-
-    def by_step(self) -> Trial:
-        """The best at default options. If none passes, the last short run."""
-        trial = self.shorten("")
-        assert trial is not None
-        ladder = self.shorter_steps(trial.setting)
-        return self.confirm(ladder) if self.passes(trial) and ladder else trial
-
-    def candidates(self) -> Iterator[tuple[Trial, list[Setting]]]:
-        for divisor, method, ladder in product(STEP_DIVISORS, METHODS, TOLERANCES):
-            step = self.case.longest_step / divisor
-            settings = [Setting(step, f"{tolerance} {method}".strip()) for tolerance in ladder]
-            if found := self.tighten(settings):
-                yield found
-        for options in ("method=gear", "reltol=1e-6"):
-            if (trial := self.shorten(options)) and self.passes(trial):
-                yield trial, self.shorter_steps(trial.setting)
-
-    def by_options(self, plain: Trial) -> Trial | None:
-        """The best with other options, if it saves a tenth of the iterations of `plain`."""
-        worthwhile = 0.9 * self.cheapest_pass()
-        ranked = sorted(self.candidates(), key=lambda found: found[0].result.iterations)
-        finals = [
-            self.confirm(ladder)
-            for trial, ladder in ranked[:FINALISTS]
-            if ladder and trial.result.iterations < worthwhile
-        ]
-        most = 0.9 * plain.result.iterations if self.passes(plain) else np.inf
-        better = [each for each in finals if self.passes(each) and each.result.iterations < most]
-        return min(better, key=lambda final: final.result.seconds, default=None)
+            finals += filter(None, [self.confirm(ladder)])
+        return min(finals, key=lambda final: final.result.iterations, default=None)

@@ -48,14 +48,14 @@ def class_d_bridge(dead):
     return np.transpose(corners)
 
 
-def pll_lock(count):
+def pll_lock(count, vco=1.8e6, resistor=6.2e3, capacitor=1e-9):
     """How late pll.cir's divided edges 1 to `count` are, and the capacitor after each pulse.
 
     Between pulses the frequency is constant, and during one it is linear in time. So each cycle
     follows from the one before by a quadratic equation, as long as no cycle slips.
     """
-    period, free, gain = 1e-6, 1.8e6 / 2, 1e6 / 2  # Behind the divider.
-    kick, slew = gain * 100e-6 * 6.2e3, 100e-6 / 1e-9
+    period, free, gain = 1e-6, vco / 2, 1e6 / 2  # Behind the divider.
+    kick, slew = gain * 100e-6 * resistor, 100e-6 / capacitor
     voltage = phase = end = 0.0  # At the end of a pulse; the phase is in cycles since the edge.
     lags, voltages = [], []
     for reference in period * np.arange(1, count + 1):

@@ -27,7 +27,8 @@ def counted(circuit, analysis):
 @pytest.mark.parametrize("load", ["", "r2 ref tap 1k\nr3 tap 0 1k"])
 def test_pwm_with_our_carrier_takes_at_most_16_iterations_an_edge(load):
     def difference(time):
-        return 0.8 * np.sin(2e3 * np.pi * time) - np.interp(time % 1e-5, [0, 5e-6, 1e-5], [-1, 1, -1])
+        carrier = np.interp(time % 1e-5, [0, 5e-6, 1e-5], [-1, 1, -1])
+        return 0.8 * np.sin(2e3 * np.pi * time) - carrier
 
     result, iterations = counted(PWM + load, "tran 5u 2m 0 5u")
     exact = [brentq(difference, k * 5e-6, (k + 1) * 5e-6, xtol=1e-18) for k in range(400)]
@@ -103,7 +104,8 @@ def test_a_fast_transient_after_straight_stretches_is_resolved():
 def test_a_ramp_that_is_reset_to_just_past_the_threshold_is_not_taken_for_a_crossing():
     """The ramp would reach the threshold at 1 us into each period, but falls to 0 at 0.9 us."""
     result = simulate("""
-        b1 in 0 v = time - 2u * floor(time / 2u) < 0.9u ? 1 - (time - 2u * floor(time / 2u)) / 1u : 0
+        b1 in 0 v = time - 2u * floor(time / 2u) < 0.9u ?
+        + 1 - (time - 2u * floor(time / 2u)) / 1u : 0
         v2 ref 0 0.1u
         a1 in ref out cmp
         .model cmp comparator(ttol=1p)
