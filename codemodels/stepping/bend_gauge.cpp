@@ -18,6 +18,10 @@ constexpr double shortest_fading_share = 1e-3;
 /// predicts, as its curvature varies.
 constexpr double curvature_margin = 4;
 
+/// The bends of steps below this share of the usual one belong to a fast transient, and must not
+/// excuse those of the next one.
+constexpr double least_usual_share = 1.0 / 64;
+
 /// A step of any length adds nothing to a signal's error if it has this share of the usual bend.
 /// From a tangent it would have half, were it as long as the usual step and the curve a parabola.
 constexpr double harmless_share = 0.35;
@@ -78,7 +82,7 @@ void BendGauge::accept(std::span<const double> solution, double step, double sha
     const double per_second = 1 / step;
     const double kept = step < shortest_fading_step_ ? 1 : 1 - fading * std::min(share, 1.0);
     // The step after an odd one is measured against an odd slope.
-    const bool counts = std::exchange(ordinary_, ordinary) && ordinary;
+    const bool counts = std::exchange(ordinary_, ordinary) && ordinary && share >= least_usual_share;
     for (Signal& signal : signals_) {
         const double motion = solution[signal.place] - signal.value;
         signal.usual_bend =

@@ -341,11 +341,18 @@ StepControl::Plan StepControl::judge(double step, double wanted, BendGauge::Exce
     return retry;
 }
 
-StepControl::Plan StepControl::recover(double step) {
-    if (leaps(step) && step > run_.usable(run_.instant())) {
-        refused_ = true;
-        resume_step_ = std::min(resume_step_, step / host::failure_cut);
+double StepControl::give_up_leap(double step) {
+    const double shorter = step / host::failure_cut;
+    if (!leaps(step) || shorter <= run_.usable(run_.instant())) {
+        return never;
     }
+    refused_ = true;
+    resume_step_ = std::min(resume_step_, shorter);
+    return shorter;
+}
+
+StepControl::Plan StepControl::recover(double step) {
+    static_cast<void>(give_up_leap(step));
     const double gap = last_.next_breakpoint - last_.time;
     const SolvableStep::Failure failure{step, phase_ == Phase::restarting,
                                         gap - breakpoint_margin_};

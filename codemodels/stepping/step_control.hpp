@@ -81,6 +81,9 @@ public:
     /// gauge's excess if it `leaps`. Returns what to try instead, if anything.
     [[nodiscard]] Plan judge(double step, double wanted, BendGauge::Excess bend);
 
+    /// Newton is slow on a step. If that is a leap, returns a shorter one to try.
+    [[nodiscard]] double give_up_leap(double step);
+
     /// Newton has failed on a step. Returns a longer one to try if it failed for being too short,
     /// and otherwise lets ngspice cut it. The run's shortest step may change.
     [[nodiscard]] Plan recover(double step);

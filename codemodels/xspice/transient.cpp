@@ -18,6 +18,9 @@ constexpr double long_ago = 1e6;
 /// Nearly every point has converged by this iteration, so only later ones are watched.
 constexpr int first_watched_iteration = 2;
 
+/// A leap that Newton has not solved in this many is not straight, and ngspice would try 100.
+constexpr int iterations_in_a_leap = 10;
+
 /// Seconds. Within this, the search and the edge each take about a picosecond.
 constexpr double tolerance_worth_a_warning = 2.1e-12;
 
@@ -187,6 +190,8 @@ bool Transient::load(int iteration_index) {
     double other = iteration_index == 0 ? begin_attempt() : never;
     if (iteration_index == host::least_iteration_limit && step_ <= ckt_.CKTdelmin) {
         other = retry_after_failure(control_.rescue());
+    } else if (iteration_index == iterations_in_a_leap && accepted_.time > 0) {
+        other = control_.give_up_leap(step_);
     }
     if (other == never) {
         const bool first_step = accepted_.time == 0;

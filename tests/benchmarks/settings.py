@@ -21,7 +21,8 @@ TOLERANCES = (
     [f"reltol={digit}e-{power}" for power in range(4, 12) for digit in (3, 1)],
     [f"trtol={digit}e-{power}" for power in range(0, 9) for digit in (3, 1)],
 )
-LOOSE = ("", "reltol=1e-2")
+# xtrtol undoes the trtol of 1 that any A device brings.
+LOOSE = ("", "reltol=3e-3", "reltol=1e-2", "xtrtol=7", "chgtol=1e-10")
 FINALISTS = 2
 # A ladder is left once this many rungs in a row have not bettered its error by a tenth.
 PATIENCE = 8

@@ -120,6 +120,15 @@ TEST(StepControl, DoesNotRepeatALeapThatNewtonFailedOn) {
     EXPECT_LE(host.accept(crossing_ahead).step, leap / 8);
 }
 
+TEST(StepControl, GivesUpOnlyLeapsIfNewtonIsSlow) {
+    Host host;
+    EXPECT_EQ(host.control.give_up_leap(host.step), never);
+    host.switch_over();
+    const double leap = host.accept().step;
+    EXPECT_EQ(host.control.give_up_leap(leap), leap / 8);
+    EXPECT_EQ(host.control.give_up_leap(jump), never);
+}
+
 TEST(StepControl, ABentLeapIsCleansedAndThenShortened) {
     Host host;
     host.switch_over();
@@ -229,6 +238,18 @@ TEST(BendGauge, SeesAMillivoltDecayOnAnyBias) {
         EXPECT_LT(gauge.excess(at(0.05), 0.05, 0).voltage, 1);
         EXPECT_GT(gauge.excess(at(0.3), 0.3, 0).voltage, 1);
     }
+}
+
+TEST(BendGauge, TakesOnlyTheBendsOfUsualStepsForAnExcuse) {
+    const auto excess_after = [](double share) {
+        BendGauge gauge(run, std::array<std::size_t, 1>{1}, {false, false}, std::array{0.0, 0.0});
+        for (const double volts : {0.0, 1.0, 1.0}) {
+            gauge.accept(std::array{0.0, volts}, share, share, true);
+        }
+        return gauge.excess(std::array{0.0, 1.1}, share, 0).voltage;
+    };
+    EXPECT_LT(excess_after(0.5), 1);
+    EXPECT_GT(excess_after(1e-3), 1);
 }
 
 TEST(FirstSolution, IsTrustedUntilItHasOnceBeenWrong) {
