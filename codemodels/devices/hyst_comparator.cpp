@@ -15,7 +15,7 @@ HystComparator::HystComparator(const Parameters& parameters)
               .high = parameters.g_high,
               .start = parameters.start_high ? Level::high : Level::low,
               .hysteresis = parameters.h > 0,
-              .encloses = parameters.delta_tmin.has_value(),
+              .encloses = true,
               .timing = {parameters.delta_tmin, parameters.delay, parameters.delay_rise,
                          parameters.delay_fall, parameters.t_rise, parameters.t_fall},
               .largest_default_tolerance = published_tolerance,

@@ -113,3 +113,15 @@ def test_a_ramp_that_is_reset_to_just_past_the_threshold_is_not_taken_for_a_cros
     """)
     falls = result.edges()[::2]
     assert_edges(falls, 0.9e-6 + 2e-6 * np.arange(20), 1e-12)
+
+
+def test_hyst_comparator_keeps_a_point_on_each_side_of_a_forecast_crossing():
+    result = simulate("""
+        v1 in 0 sin(0 1 1k)
+        a1 in null out band
+        .model band hyst_comparator(h=1)
+        .tran 10u 10m
+    """)
+    for crossing in np.add.outer(np.arange(10), [1 / 12, 7 / 12]).ravel() * 1e-3:
+        after = np.searchsorted(result.scale, crossing)
+        assert np.abs(result.scale[after - 1:after + 1] - crossing).max() <= 1e-11
