@@ -54,7 +54,7 @@ void IdealSwitch::prepare(const Run& run) {
 void IdealSwitch::reset(State& state, Scratch& scratch, const Ports& ports) const {
     state = {};
     scratch = {};
-    control_.reset(state.control, scratch.control, {{ports.inputs[0], {}}, {{}}});
+    control_.reset(state.control, scratch.control, {{ports.inputs[0]}, {{}}});
 }
 
 void IdealSwitch::conduct(bool closed, Scratch& scratch, Iteration& iteration,

@@ -29,10 +29,13 @@ Boundary LoopHyst::boundary(Level level, const Pair& before, const Pair& after) 
     const double sign = level == Level::low ? 1 : -1;
     const double far = level == Level::low ? upper_ : lower_;
     const double near = level == Level::low ? lower_ : upper_;
-    if (sign * after[1] <= 0) {  // The loop input holds the level across the band.
+    const bool was_held = sign * before[1] <= 0;
+    const bool was_inside = sign * (before[0] - near) > 0;
+    const bool may_enter_unheld = !was_held && !was_inside && sign * (after[0] - near) > 0;
+    if (sign * after[1] <= 0 && !may_enter_unheld) {  // The loop input holds it across the band.
         return {{sign, 0}, -sign * far};
     }
-    if (sign * before[1] <= 0 && sign * (before[0] - near) > 0) {  // It turns inside the band.
+    if (was_held && was_inside) {  // The loop input turns inside the band.
         return {{0, sign}};
     }
     return {{sign, 0}, -sign * near};

@@ -1,6 +1,5 @@
 #include "devices/switch.hpp"
 
-#include <array>
 #include <utility>
 
 #include "devices/errors.hpp"
@@ -11,6 +10,13 @@ namespace {
 
 /// A ramped decision that has changed this often in one attempt has no consistent value.
 constexpr int most_ramped_changes = 8;
+
+/// Inputs that merely cross are equal while rounding hides their difference: from one rounding
+/// below to one above, and as long again for safety.
+constexpr double roundings_in_a_crossing = 4;
+
+/// If that takes more than this share of the largest step, they are at rest and not crossing.
+constexpr double longest_crossing = 1e-3;
 
 }  // namespace
 
@@ -44,9 +50,11 @@ void Switch::reset(State& state, Scratch& scratch, const Ports& ports) const {
     state = {.level = preset.value_or(settings_.start)};
     scratch = {.seat = {.level = state.level}};
     // The other input may be unknown, so preset inputs are only a first guess.
-    const std::array inputs{ports.inputs[0].preset, ports.inputs[1].preset};
-    if (!preset && (inputs[0] || inputs[1])) {
-        scratch.seat.level = decide(state.level, {inputs[0].value_or(0), inputs[1].value_or(0)});
+    const Port& first = ports.inputs[0];
+    const Port second = ports.inputs.size() > 1 ? ports.inputs[1] : Port{};
+    if (!preset && (first.preset || second.preset)) {
+        scratch.seat.level =
+            decide(state.level, {first.preset.value_or(0), second.preset.value_or(0)});
     }
 }
 
@@ -228,7 +236,10 @@ double Switch::review(const State& accepted, Scratch& scratch, const Point& poin
     }
     const Sample now = point.sample();
     const Boundary threshold = boundary(accepted.level, accepted.trace.inputs(), now.inputs);
-    if (follow(accepted, now.inputs) != accepted.level) {
+    // Inputs that are back at their level beyond its boundary may have passed through another.
+    const bool passed = threshold.distance(accepted.trace.inputs()) < 0 &&
+                        threshold.distance(now.inputs) > rounding(now.inputs);
+    if (passed || follow(accepted, now.inputs) != accepted.level) {
         return scratch.search.overshot(accepted.trace, threshold, now, driver_.tolerance());
     }
     return scratch.search.fell_short(accepted.trace, threshold, now, driver_.tolerance(),
@@ -281,11 +292,11 @@ void Switch::change_level(State& state, Level level, const Sample& now, bool bou
     if (settings_.ramped) {
         state.edges.schedule(ramped_edge(state, now, level));
     } else if (level == Level::equal) {
-        // Inputs that merely cross are equal for as long as rounding hides their difference.
         const Boundary threshold = boundary(state.level, state.trace.inputs(), now.inputs);
-        const double hidden = 4 * rounding(now.inputs) / std::abs(state.trace.slope(threshold));
-        state.equal_at =
-            now.time + std::max(driver_.shape().shortest, hidden < 1e-3 * max_step_ ? hidden : 0);
+        const double hidden =
+            roundings_in_a_crossing * rounding(now.inputs) / std::abs(state.trace.slope(threshold));
+        const bool crossing = hidden < longest_crossing * max_step_;
+        state.equal_at = now.time + std::max(driver_.shape().shortest, crossing ? hidden : 0);
     } else {
         driver_.send(state.edges, output(level), crossing_time(state, now), now.time);
     }

@@ -27,8 +27,11 @@ public:
     }
 
 private:
+    /// A step at the very limit would fail the gauge every other time, and each costs an attempt.
     static constexpr double safety = 0.7;
+    /// The estimate after a jump grows so slowly that it spans the four or so jumps of a cycle,
     static constexpr double recovery = 1.25;
+    /// and from no less than this share of a step that was taken, so that it can leave zero.
     static constexpr double least_share = 0.25;
 
     double latest_ = 0;

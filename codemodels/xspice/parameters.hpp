@@ -12,7 +12,8 @@ namespace edgewise::xspice {
 /// outside the limits of the .ifs file is left as it is, for check_parameters() to refuse.
 void relax_parameter_table(SPICEdev& device);
 
-/// Throws DeviceError for a number that is not finite or lies below its limit in the .ifs file.
+/// Throws DeviceError for a real number that is not finite or lies below its limit in the .ifs
+/// file. Any other limit is for the device's constructor to check.
 void check_parameters(const SPICEdev& device, const MIFmodel& model);
 
 /// For a parameter whose absence has a meaning. Its default in the .ifs file is only a placeholder.

@@ -111,5 +111,6 @@ def sine_crossings(frequency, level, stop):
 
 
 def assert_edges(found, expected, tolerance):
-    assert len(found) == len(expected)
-    assert np.abs(found - np.asarray(expected)).max() <= tolerance
+    assert len(found) == len(expected), f"edges at {found}, expected at {expected}"
+    errors = np.abs(found - np.asarray(expected))
+    assert errors.max() <= tolerance, f"edge {errors.argmax()} is off by {errors.max():.3g} s"

@@ -1,4 +1,4 @@
-"""The rules that hold for every code model."""
+"""The rules that all code models share, on those that turn one input into one output."""
 
 import itertools
 

@@ -41,9 +41,10 @@ def test_a_models_page_lists_every_parameter_with_its_default(interface):
     assert sorted(documented) == sorted(name for name, _, _ in declared)
     for name, description, default in declared:
         if "if omitted" in description:
-            assert not documented[name].startswith("`")
+            assert not documented[name].startswith("`"), f"{name}: 'if omitted' has no default"
         else:
-            assert documented[name] == f"`{default.lower()}`"
+            assert documented[name] == f"`{default.lower()}`", (
+                f"{name}: give the default of the .ifs file, or say 'if omitted' there")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -49,6 +49,23 @@ def test_loop_hyst_follows_its_loop_pin_inside_the_band():
     assert len(result.scale) < 250 + 7 * 10
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("inside, turned", [("511u - time", "time - 510u"),
+                                            ("time - 510u", "511u - time")])
+def test_loop_hyst_finds_a_pulse_that_begins_and_ends_within_one_step(sign, inside, turned):
+    """For 1 us, the input is in the band while the loop pin calls for the other level."""
+    circuit = f"""
+        b1 in 0 v = {sign} * (-0.5 + 500 * ({inside}))
+        b2 loop 0 v = {sign} * 1k * ({turned})
+        a1 in loop out m
+        .model m loop_hyst(vmin=-0.5 vmax=0.5 ttol=1p)
+    """
+    assert_edges(simulate(circuit, "tran 20u 1m").edges(), [510e-6, 511e-6], 1e-12)
+    reversed_order = simulate(circuit.replace("511u", "509u"), "tran 20u 1m")
+    assert len(reversed_order.edges()) == 0
+    assert len(reversed_order.scale) < 80
+
+
 def test_loop_hyst_switches_at_the_other_threshold_while_its_loop_pin_is_held_high():
     result = simulate(loop_hyst("sin(0 1 1k)", "loop") + "v2 loop 0 1", "tran 20u 5m")
     assert_edges(result.edges(), sine_crossings(1e3, -0.2, 5e-3), 2e-11)
