@@ -254,6 +254,7 @@ double StepControl::reach(const Accepted& point, const Wishes& wishes) {
 
 StepControl::Plan StepControl::plan(const Accepted& point, const Wishes& wishes) {
     const bool after_jump = phase_ == Phase::restarting && is_jump(edge_);
+    after_ramp_ = phase_ == Phase::restarting && !after_jump;
     remember(point);
     const double own = std::min(point.proposed, run_.max_step);
     const double wanted = std::min(wishes.due - point.time, wishes.longest_step);
@@ -308,8 +309,10 @@ StepControl::Plan StepControl::answer_bend(double step, double wanted, BendGauge
         retry.step = std::min(retry.step, wanted);
         return retry;
     }
-    if (rough_ && !mild && std::max(bend.voltage, bend.current) > 1) {
-        const double straight = first_rung * step / std::max(bend.voltage, 1.0);
+    const double straight = first_rung * step / std::max(bend.voltage, 1.0);
+    // With nothing to gain after a ramp, the steps go on just as after a source's corner.
+    const bool futile = after_ramp_ && bend.voltage > 1 && straight <= doubling * last_.step;
+    if (rough_ && !mild && !futile && std::max(bend.voltage, bend.current) > 1) {
         return cleanse(std::min(cleansing_share * usual_step_, straight), wanted);
     }
     if (bend.voltage > 1 && cleansing_) {

@@ -132,6 +132,7 @@ private:
     bool gauged_climb_ = false;  ///< It began at a jump or a quiet corner.
     bool refused_ = false;       ///< A leap has failed since the last corner.
     bool rough_ = false;         ///< The integrators' slopes come from a step too short to trust.
+    bool after_ramp_ = false;    ///< The last step was the first after a ramp's corner.
     bool cleansing_ = false;     ///< The step being tried renews them.
     int spare_instants_ = 0;     ///< For a decay after a path has changed.
     int outruns_ = 0;            ///< Since the last corner of ours.

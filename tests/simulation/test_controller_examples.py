@@ -86,10 +86,12 @@ def test_the_flyback_hands_each_periods_energy_to_the_load():
 
 def test_the_flybacks_drain_rests_at_the_supply_once_the_core_is_empty():
     result = example("flyback")
-    phase = result.scale % 10e-6
-    idle = (phase > 5.85e-6) & (phase < 9.99e-6)  # 3 us on, and 144 V us / (4 * 12.72 V) = 2.83 us.
-    assert result["drain"][idle] == pytest.approx(48, abs=0.05)
-    assert np.abs(result["i(lsecondary)"][idle]).max() < 1e-6
+    times = np.union1d(result.scale, np.arange(result.scale[0], result.scale[-1], 0.1e-6))
+    phase = times % 10e-6
+    # 3 us on, and 144 V us / (4 * 12.72 V) = 2.83 us.
+    idle = times[(phase > 5.85e-6) & (phase < 9.99e-6)]
+    assert result.at("drain", idle) == pytest.approx(48, abs=0.05)
+    assert np.abs(result.at("i(lsecondary)", idle)).max() < 1e-6
     assert result["drain"].min() > -1e-3
     assert result["drain"].max() == pytest.approx(48 + 4 * (result["out"].max() + 0.5), abs=0.01)
 
