@@ -56,6 +56,10 @@ constexpr int instants_for_a_decay = 8;
 /// own.
 constexpr int most_outruns = 1000;
 
+/// ngspice may chase a stock diode's corner down to steps that rounding keeps it from leaving. It
+/// is stuck there once Newton has failed on this many within an instant.
+constexpr int most_stalls = 8;
+
 /// An LTRA line weighs each past point by a second difference over its step, and drops all earlier
 /// ones if that rounds to zero. It does for steps near the square root of the rounding, 1.5e-8 of
 /// the time since. This share of the run leaves the difference one digit.
@@ -70,6 +74,7 @@ bool is_bent(const StepControl::Accepted& point) {
 StepControl::StepControl(const Run& run, Memory memory, double breakpoint_margin)
     : run_(run), memory_(memory), breakpoint_margin_(breakpoint_margin) {
     solvable_ = SolvableStep(run_, least_solvable_step());
+    may_leap_ = !has_lines();
     // A line replays an edge later, and ngspice then begins with a share of its length.
     run_.steps_in_an_edge = has_lines() ? 1 / share_after_corner : 1;
 }
@@ -137,6 +142,7 @@ void StepControl::remember(const Accepted& point) {
     }
     last_ = point;
     rung_ = never;
+    stalls_ = point.step > host::failure_cut * run_.instant() ? 0 : stalls_;
     if (point.bend && point.step > run_.usable(run_.instant())) {
         straight_.observe(point.step, point.bend->strict);
     }
@@ -215,7 +221,8 @@ double StepControl::pass_quiet_corner(const Accepted& point, const Wishes& wishe
 /// Where all waveforms have been straight, the rungs add nothing. The gauge has the last word.
 double StepControl::skip_rungs(const Accepted& point, double rung, bool after_jump) {
     const double straight = std::min(straight_.expected(after_jump), run_.max_step);
-    if (!watches_bends() || !point.unhindered || refused_ || straight * longest_retry <= rung) {
+    if (!may_leap_ || !watches_bends() || !point.unhindered || refused_ ||
+        straight * longest_retry <= rung) {
         return rung;
     }
     rung_ = rung;
@@ -236,7 +243,7 @@ double StepControl::reach(const Accepted& point, const Wishes& wishes) {
     if (is_bent(point)) {
         return std::min({own, growth_in_bends * point.step, top});
     }
-    if (!point.unhindered || has_lines()) {
+    if (!point.unhindered || !may_leap_) {
         return own;
     }
     // On the way from a source's corner to an edge of ours, the short steps may go too.
@@ -362,7 +369,9 @@ StepControl::Plan StepControl::recover(double step) {
     if (solvable_.insists(run_, failure)) {
         return {.step = run_.solvable_step, .unchecked = true};
     }
-    if (phase_ == Phase::free || !solvable_.lengthen(run_, failure)) {
+    stalls_ += step <= run_.instant() ? 1 : 0;
+    const bool stuck = has_steered_ && (stalls_ > most_stalls || step <= run_.finest_step());
+    if ((phase_ == Phase::free && !stuck) || !solvable_.lengthen(run_, failure)) {
         return {};
     }
     return {gap < doubling * run_.solvable_step ? gap : run_.solvable_step};

@@ -12,7 +12,7 @@
 namespace edgewise {
 
 /// Turns the wishes of all devices in a circuit into steps. It knows no simulator: the host reports
-/// what happened, in plain values, and is told what to do. docs/architecture.md draws its phases.
+/// what happened, in plain values, and is told what to do. docs/architecture.md lists its phases.
 ///
 /// It only ever shortens a step that the circuit's error control has judged, or proposes one for it
 /// to judge. So it does not matter whether other devices are asked before ours or after.
@@ -75,6 +75,11 @@ public:
     [[nodiscard]] bool watches_bends() const;
     [[nodiscard]] double share_of_usual(double step) const { return step / usual_step_; }
 
+    /// For a circuit with a device that may integrate explicitly, as s_xfer does. Its output is
+    /// straight in a step of any length, so only steps that double let the error control see it
+    /// bend.
+    void forbid_leaps() { may_leap_ = false; }
+
     [[nodiscard]] Plan plan(const Accepted& point, const Wishes& wishes);
 
     /// A trial has converged. `wanted` is the step that a device would rather have, and `bend` the
@@ -120,6 +125,7 @@ private:
     double breakpoint_margin_ = 0;
 
     Phase phase_ = Phase::free;
+    bool may_leap_ = true;
     bool has_steered_ = false;
     bool after_corner_ = true;
     bool after_break_ = true;
@@ -136,6 +142,7 @@ private:
     bool cleansing_ = false;     ///< The step being tried renews them.
     int spare_instants_ = 0;     ///< For a decay after a path has changed.
     int outruns_ = 0;            ///< Since the last corner of ours.
+    int stalls_ = 0;             ///< Failures within an instant, since the last longer step.
     double edge_ = never;        ///< At the last corner of ours, if it was ideal.
     SolvableStep solvable_;
     StraightStep straight_;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <string_view>
 
-#include "platform.hpp"
+#include "xspice/survey.hpp"
 
 namespace edgewise::xspice {
 namespace {
@@ -115,12 +115,9 @@ void QuietNets::hear_expression(CKTcircuit& ckt, const IFdevice& type, GENinstan
 }
 
 void QuietNets::add_others(CKTcircuit& ckt, std::span<const int> own_types) {
-    const IFsimulator& simulator = xspice_loader::host_simulator();
-    // The circuit's list ends before the types of a library that was loaded after it was read.
-    const std::size_t listed =
-        xspice_loader::platform::allocated_size(ckt.CKThead) / sizeof(GENmodel*);
-    for (int number = 0; number < simulator.numDevices && std::cmp_less(number, listed); ++number) {
-        const IFdevice* type = simulator.devices[number];
+    const std::size_t listed = model_lists(ckt).size();
+    for (int number = 0; std::cmp_less(number, listed); ++number) {
+        const IFdevice* type = xspice_loader::host_simulator().devices[number];
         if (type == nullptr || std::ranges::count(own_types, number) > 0) {
             continue;
         }

@@ -53,6 +53,32 @@ Presets presets(const CKTcircuit& ckt, bool transient) {
     return found;
 }
 
+std::span<GENmodel* const> model_lists(const CKTcircuit& ckt) {
+    // The circuit's list ends before the types of a library that was loaded after it was read.
+    return {ckt.CKThead,
+            std::min(xspice_loader::platform::allocated_size(ckt.CKThead) / sizeof(GENmodel*),
+                     static_cast<std::size_t>(xspice_loader::host_simulator().numDevices))};
+}
+
+bool may_integrate_explicitly(const CKTcircuit& ckt) {
+    const std::span<GENmodel* const> lists = model_lists(ckt);
+    for (std::size_t number = 0; number < lists.size(); ++number) {
+        const IFdevice* type = xspice_loader::host_simulator().devices[number];
+        if (type == nullptr || type->cm_func == nullptr || std::string_view(type->name) == "int") {
+            continue;
+        }
+        for (const GENmodel* model = lists[number]; model != nullptr; model = model->GENnextModel) {
+            for (const GENinstance* each = model->GENinstances; each != nullptr;
+                 each = each->GENnextInstance) {
+                if (reinterpret_cast<const MIFinstance*>(each)->num_intgr > 0) {
+                    return true;
+                }
+            }
+        }
+    }
+    return false;
+}
+
 StepControl::Memory memory_of(const CKTcircuit& ckt, int own_states) {
     if (holds_any(ckt, {"LTRA"})) {
         return StepControl::Memory::lossy_lines;

@@ -20,6 +20,13 @@ namespace edgewise::xspice {
 /// .ic counts only for a transient.
 [[nodiscard]] Presets presets(const CKTcircuit& ckt, bool transient);
 
+/// The first model of each type of device, by the type's number.
+[[nodiscard]] std::span<GENmodel* const> model_lists(const CKTcircuit& ckt);
+
+/// Whether a code model calls cm_analog_integrate(), other than `int`, which hands it the present
+/// input. That shows only once a step has been loaded.
+[[nodiscard]] bool may_integrate_explicitly(const CKTcircuit& ckt);
+
 /// `own_states` of the circuit's states belong to our devices, which do not use them.
 [[nodiscard]] StepControl::Memory memory_of(const CKTcircuit& ckt, int own_states);
 

@@ -285,6 +285,9 @@ void Transient::accept() {
     open_ = false;
     rounding_.end_attempt();
     const bool ordinary = !control_.is_short_for_us();
+    if (accepted_.time == 0 && may_integrate_explicitly(ckt_)) {
+        control_.forbid_leaps();
+    }
     accepted_ = accepted_point(step_);
     Wishes wishes;
     Conflicts conflicts;

@@ -134,6 +134,36 @@ def test_a_small_step_on_a_large_bias_follows_its_exponential(constant):
     assert np.abs(result["c"] - exact).max() < 0.01 * 0.01
 
 
+@pytest.mark.parametrize("step", [5e-6, 2e-6])
+@pytest.mark.parametrize("constant", [0.1e-6, 2e-6, 5e-6, 20e-6])
+def test_an_explicit_stock_filter_is_as_exact_as_behind_a_stock_source(constant, step):
+    def error(source):
+        result = simulate(f"""{source}\nafilter g y f\n.tran {step} 200u
+            .model f s_xfer(num_coeff=[1] den_coeff=[{constant} 1] int_ic=[0])""")
+        edges = np.add.outer(np.arange(20) * 10e-6, [5e-6, 8e-6]).ravel()
+        exact = sum((-1) ** k * -np.expm1(-np.maximum(result.scale - edge, 0) / constant)
+                    for k, edge in enumerate(edges))
+        return np.abs(result["y"] - exact).max()
+
+    ours = error('a1 null g c\n.model c oscillator(shape="square" freq=100k duty=0.3 phase=180)')
+    assert ours < 1.5 * error("v1 g 0 pulse(0 1 4.9995u 1n 1n 2.999u 10u)")
+
+
+@pytest.mark.parametrize("step", ["2u", "1u", "0.3u", "100n", "50n"])
+def test_a_flyback_whose_stock_diodes_have_no_capacitance_is_finished(step):
+    """ngspice chases the rectifier's turn-off down to femtoseconds, long after our edge."""
+    def output(switch):
+        return simulate(f"""{switch}\nvin in 0 24\nl1 in x 100u\nl2 0 s 25u\nk1 l1 l2 0.99
+            d2 s out d\nd3 x c d\ndz in c zener\nc2 out 0 4.7u\nr1 out 0 30
+            .model zener d(bv=40 rs=1)\n.model d d(is=1p rs=20m)
+            .options reltol=1e-4\n.tran {step} 300u uic""")["out"][-1]
+
+    ours = output('a1 g %gd(x 0) s\n.model s ideal_switch(r_on=20m)\na2 null g c\n'
+                  '.model c oscillator(shape="square" freq=100k duty=0.3)')
+    assert ours == pytest.approx(output("s1 x 0 g 0 s\n.model s sw(vt=0.5 ron=20m roff=1e9)\n"
+                                        "vg g 0 pulse(1 0 2.9995u 1n 1n 6.999u 10u)"), rel=0.01)
+
+
 @pytest.mark.parametrize("farads", ["470u", "2200u", "4700u", "47m"])
 @pytest.mark.parametrize("step", ["10u", "100u"])
 @pytest.mark.parametrize("method", ["trap", "gear"])
