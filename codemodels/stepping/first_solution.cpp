@@ -9,6 +9,9 @@ namespace {
 constexpr double rounding_share = 1e-12;
 constexpr double least_rounding = 1e-15;
 
+/// Volts: half the thermal voltage.
+constexpr double least_creep = 0.013;
+
 }  // namespace
 
 FirstSolution::FirstSolution(std::span<const std::size_t> voltages, std::size_t size)
@@ -32,6 +35,15 @@ bool FirstSolution::holds(std::span<const double> recorded, std::span<const doub
                       (is_voltage_[place] ? 0 : current_noise);
     }
     return linear_ || !assumed_;
+}
+
+bool FirstSolution::creeps(std::span<const double> recorded, std::span<const double> next) const {
+    for (std::size_t place = 1; place < recorded.size(); ++place) {
+        if (is_voltage_[place] && std::abs(next[place] - recorded[place]) > least_creep) {
+            return true;
+        }
+    }
+    return false;
 }
 
 }  // namespace edgewise

@@ -25,6 +25,11 @@ public:
     [[nodiscard]] bool holds(std::span<const double> recorded, std::span<const double> next,
                              double current_noise);
 
+    /// For a converged trial: whether a junction may still have been on its way. From too high a
+    /// voltage it comes down by 26 mV an iteration, which at 26 V and more passes for converged,
+    /// even with amperes flowing backwards.
+    [[nodiscard]] bool creeps(std::span<const double> recorded, std::span<const double> next) const;
+
 private:
     std::vector<bool> is_voltage_;
     bool linear_ = true;

@@ -378,7 +378,7 @@ StepControl::Plan StepControl::recover(double step) {
 }
 
 StepControl::Plan StepControl::outrun() {
-    if (last_.time >= climb_end_ || has_lines() || ++outruns_ > most_outruns) {
+    if (!has_steered_ || has_lines() || ++outruns_ > most_outruns) {
         return {};
     }
     return {std::min(run_.shortest_step(), last_.next_breakpoint - last_.time), true, true};

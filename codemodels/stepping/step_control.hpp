@@ -86,7 +86,8 @@ public:
     /// gauge's excess if it `leaps`. Returns what to try instead, if anything.
     [[nodiscard]] Plan judge(double step, double wanted, BendGauge::Excess bend);
 
-    /// Newton is slow on a step. If that is a leap, returns a shorter one to try.
+    /// Newton is slow on a step, or has stopped short. If that is a leap, returns a shorter one to
+    /// try.
     [[nodiscard]] double give_up_leap(double step);
 
     /// Newton has failed on a step. Returns a longer one to try if it failed for being too short,
@@ -99,8 +100,8 @@ public:
     [[nodiscard]] Plan rescue();
 
     /// The error control has cut a step down to the least that ngspice takes, and would end the run
-    /// next. Soon after an edge of ours, it is chasing a response that is a hundred billion times
-    /// faster than the user's step, which is then passed in unchecked steps.
+    /// next. After an edge of ours, it is chasing a response that is a hundred billion times faster
+    /// than the user's step, which is then passed in unchecked steps.
     [[nodiscard]] Plan outrun();
 
 private:

@@ -247,11 +247,16 @@ void Transient::truncate(double& step) {
     open_ = false;
     // ngspice asks twice when it weighs a higher order.
     if (!verdict_) {
-        const bool exact = first_solution_.holds(
-            solution(), {ckt_.CKTrhs, accepted_solution_.size()}, rounding_.of_currents());
+        const std::span next(ckt_.CKTrhs, accepted_solution_.size());
+        const bool exact = first_solution_.holds(solution(), next, rounding_.of_currents());
+        const bool leaps = control_.leaps(step_);
+        const bool doubtful = leaps && first_solution_.creeps(solution(), next);
+        double wanted = doubtful ? control_.give_up_leap(step_) : never;
+        if (wanted == never) {
+            wanted = exact ? review(false) : step_;
+        }
         const StepControl::Plan retry =
-            control_.judge(step_, exact ? review(false) : step_,
-                           control_.leaps(step_) ? bends() : BendGauge::Excess{});
+            control_.judge(step_, wanted, leaps ? bends() : BendGauge::Excess{});
         verdict_ = retry.step;
         if (retry.unchecked) {
             hide_history(1);

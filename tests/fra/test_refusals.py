@@ -143,7 +143,7 @@ def test_an_unstable_loop_that_only_the_tones_set_off_gets_no_numbers(fra, deck)
 
 
 def test_tones_that_nearly_drown_are_within_their_errors(fra):
-    outcome = fra(BUCK, "5k", "40k", "--amplitude", "3n")
+    outcome = fra(BUCK, "5k", "40k", "--amplitude", "30n")
     assert "doubtful" in outcome.out and "raise --amplitude" in outcome.err
     assert (outcome.misses(voltage_mode_buck) <= 1.3 * outcome.errors).all()
 

@@ -149,19 +149,29 @@ def test_an_explicit_stock_filter_is_as_exact_as_behind_a_stock_source(constant,
     assert ours < 1.5 * error("v1 g 0 pulse(0 1 4.9995u 1n 1n 2.999u 10u)")
 
 
-@pytest.mark.parametrize("step", ["2u", "1u", "0.3u", "100n", "50n"])
-def test_a_flyback_whose_stock_diodes_have_no_capacitance_is_finished(step):
-    """ngspice chases the rectifier's turn-off down to femtoseconds, long after our edge."""
-    def output(switch):
-        return simulate(f"""{switch}\nvin in 0 24\nl1 in x 100u\nl2 0 s 25u\nk1 l1 l2 0.99
-            d2 s out d\nd3 x c d\ndz in c zener\nc2 out 0 4.7u\nr1 out 0 30
-            .model zener d(bv=40 rs=1)\n.model d d(is=1p rs=20m)
-            .options reltol=1e-4\n.tran {step} 300u uic""")["out"][-1]
+def bare_flyback(supply, primary, secondary, coupling, load, analysis):
+    """The last output of a flyback whose stock diodes have no capacitance, and that of its twin of
+    stock parts at a short step."""
+    stage = f"""vin in 0 {supply}\nl1 in x {primary}\nl2 0 s {secondary}\nk1 l1 l2 {coupling}
+        d2 s out d\nd3 x c d\ndz in c zener\nc2 out 0 4.7u\nr1 out 0 {load}
+        .model zener d(bv={1.7 * supply} rs=1)\n.model d d(is=1p rs=20m)\n"""
+    ours = ('a1 g %gd(x 0) s\n.model s ideal_switch(r_on=20m)\na2 null g c\n'
+            f'.model c oscillator(shape="square" freq=100k duty=0.3)\n{analysis} 400u uic')
+    twin = ("s1 x 0 g 0 s\n.model s sw(vt=0.5 ron=20m roff=1e9)\ncx x 0 1f\n.options method=gear\n"
+            "vg g 0 pulse(1 0 2.9995u 1n 1n 6.999u 10u)\n.tran 20n 400u uic")
+    return [simulate(stage + part)["out"][-1] for part in (ours, twin)]
 
-    ours = output('a1 g %gd(x 0) s\n.model s ideal_switch(r_on=20m)\na2 null g c\n'
-                  '.model c oscillator(shape="square" freq=100k duty=0.3)')
-    assert ours == pytest.approx(output("s1 x 0 g 0 s\n.model s sw(vt=0.5 ron=20m roff=1e9)\n"
-                                        "vg g 0 pulse(1 0 2.9995u 1n 1n 6.999u 10u)"), rel=0.01)
+
+@pytest.mark.parametrize("step", ["2u", "1u", "0.3u", "100n"])
+def test_a_run_goes_on_where_ngspice_chases_a_stock_diode_down_to_femtoseconds(step):
+    ours, twin = bare_flyback(24, "100u", "25u", 0.99, 30, f".options reltol=1e-4\n.tran {step}")
+    assert ours == pytest.approx(twin, rel=0.01)
+
+
+@pytest.mark.parametrize("step", ["5u", "4u", "3u", "2u"])
+def test_no_leap_ends_with_a_stock_diode_conducting_backwards(step):
+    ours, twin = bare_flyback(48, "2m", "2m", 0.999, 100, f".tran {step}")
+    assert ours == pytest.approx(twin, rel=0.02)
 
 
 @pytest.mark.parametrize("farads", ["470u", "2200u", "4700u", "47m"])

@@ -23,6 +23,13 @@ class Curve:
     def at(self, position: float) -> complex:
         return complex(np.interp(position, self.x, self.y))
 
+    def since(self, start: float) -> "Curve":
+        if not self.x[0] < start < self.x[-1]:
+            return self
+        later = self.x > start
+        return Curve(np.r_[start, self.x[later]],
+                     np.r_[np.interp(start, self.x, self.y), self.y[later]])
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -45,6 +52,11 @@ class Finding:
         return self.deviation.ratio > 1
 
 
+def _has_start_time(axis: Vector, *firsts: float) -> bool:
+    """Such a transient begins at whichever point comes first after it."""
+    return axis.type == "time" and min(firsts) > 0
+
+
 def extent_problem(golden: Plot, actual: Plot, shift: float) -> str | None:
     """Why the two scales do not cover the same ground, if they do not."""
     if len(golden.sweeps) != len(actual.sweeps):
@@ -54,8 +66,7 @@ def extent_problem(golden: Plot, actual: Plot, shift: float) -> str | None:
         wanted, got = golden.scale[ours][[0, -1]], actual.scale[theirs][[0, -1]]
         size = np.abs(wanted) if axis.type == "frequency" else np.abs(wanted).max()
         slack = np.full(2, shift)
-        if axis.type == "time" and min(wanted[0], got[0]) > 0:
-            # A transient with a start time begins at whichever point comes first after it.
+        if _has_start_time(axis, wanted[0], got[0]):
             later = golden.scale[ours] if wanted[0] > got[0] else actual.scale[theirs]
             slack[0] += np.diff(later).max(initial=0)
         if np.any(np.abs(got - wanted) > slack + ROUNDING * size):
@@ -128,6 +139,8 @@ def _curves(
     first, second = (
         Curve(x[::-1], y[::-1]) if x[0] > x[-1] else Curve(x, y) for x, y in zip(xs, ys)
     )
+    if _has_start_time(golden.vectors[0], first.x[0], second.x[0]):
+        return first.since(second.x[0]), second.since(first.x[0])
     return first, second
 
 
