@@ -40,17 +40,19 @@ class Comparator:
         self.common = f"vcc vcc 0 {supply}\nvn n 0 1.4\nx1 p n vcc 0 out {part}\n"
         self.load, self.slowest, self.centred = load, slowest, centred
 
-    def step(self, overdrive, sign):
+    def step(self, overdrive, sign, longest=0):
         trip = 0 if self.centred else self.hysteresis() / 2
         start, time = -sign * 0.1, self.slowest
         return run(f"{self.common}{self.load}\nvp p n pwl(0 {start} {time} {start} "
-                   f"{time * 1.0001} {sign * (trip + overdrive)})\n.tran {time} {time * 10}")
+                   f"{time * 1.0001} {sign * (trip + overdrive)})\n"
+                   f".tran {time} {time * 10} 0 {longest}")
 
     def delay(self, overdrive, sign):
         return edge_times(self.step(overdrive, sign))[1] - self.slowest
 
     def edge(self, sign):
-        return edge_length(self.step(0.1, sign))
+        """At a step so short that the lines between the points do not cut the edge's curve."""
+        return edge_length(self.step(0.1, sign, self.slowest / 1000))
 
     def hysteresis(self):
         up = run(f"{self.common}{self.load}\nvp p n 0\n.dc vp -20m 20m 4u")
