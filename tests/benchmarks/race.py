@@ -17,8 +17,8 @@ from settings import Search, Trial
 
 # A rival is given up once it needs this many times the iterations of a better one.
 OUTCLASSED = 2
-ROUNDS = 5
-LONG_RUN = 3.0  # Seconds; steady enough to be timed once.
+ROUNDS = 9
+LONG_RUN = 5.0  # Seconds; steady enough to be timed once.
 
 
 def search(name: str) -> list[Trial | None]:

@@ -39,8 +39,8 @@ def children_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def measure(circuit: str, with_pack: bool, repeats: int = 1, limit: float = 600) -> Measurement:
-    """The fastest of the repeats, each of which fails after `limit` CPU seconds.
+def measure(circuit: str, with_pack: bool, limit: float = 600) -> Measurement:
+    """The run fails after `limit` CPU seconds.
 
     A rival's deck does not pay for loading the pack.
     """
@@ -49,33 +49,20 @@ def measure(circuit: str, with_pack: bool, repeats: int = 1, limit: float = 600)
         Path(folder, "deck.cir").write_text(
             f"benchmark\n{include}\n{circuit}\n.options acct\n.end\n"
         )
-        seconds = float("inf")
-        for _ in range(repeats):
-            before = children_seconds()
-            # GNU time, because a child of Python would inherit Python's own peak memory.
-            process = subprocess.run(
-                [
-                    "/usr/bin/time",
-                    "-f",
-                    "peak = %M",
-                    pack.ngspice(),
-                    "-b",
-                    "-n",
-                    "-r",
-                    "out.raw",
-                    "deck.cir",
-                ],
-                cwd=folder,
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                text=True,
-                errors="replace",
-                preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (math.ceil(limit),) * 2),
-            )
-            seconds = min(seconds, children_seconds() - before)
-            if seconds > 3:  # Long enough to be steady.
-                break
+        before = children_seconds()
+        # GNU time, because a child of Python would inherit Python's own peak memory.
+        process = subprocess.run(
+            ["/usr/bin/time", "-f", "peak = %M", pack.ngspice(), "-b", "-n", "-r", "out.raw",
+             "deck.cir"],
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (math.ceil(limit),) * 2),
+        )
+        seconds = children_seconds() - before
         timed_out = "terminated by signal" in process.stdout
         failed = timed_out or "aborted" in process.stdout
         try:

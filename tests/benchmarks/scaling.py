@@ -1,12 +1,12 @@
 """The cost of many instances: time per point, set-up time and memory."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from runner import Measurement, measure
 from scipy import signal
 
-REPEATS = 5
+ROUNDS = 9
 OMEGA = 2e3 * np.pi
 BUTTERWORTH = " ".join(map(repr, signal.butter(8, 1, analog=True)[1].tolist()))
 POLES = " ".join(
@@ -55,20 +55,29 @@ def run(part: str, count: int, points: int) -> Measurement:
         for k in range(count)
     ]
     lines += [f".model m {card}", ".save v(o0)", f".tran 2u {2e-6 * points!r} 0 2u"]
-    return measure("\n".join(lines), part in OURS, REPEATS)
+    return measure("\n".join(lines), part in OURS)
 
 
-def cost(part: str, count: int) -> tuple[float, float, Measurement]:
-    """Seconds a point and seconds of set-up, from a long and a very short run."""
-    short, long = run(part, count, 2), run(part, count, 3_000_000 // count)
-    per_point = (long.seconds - short.seconds) / (long.points - short.points)
-    return per_point, short.seconds - per_point * short.points, long
+def costs(
+    crowds: Sequence[tuple[str, int]]
+) -> dict[tuple[str, int], tuple[float, float, Measurement]]:
+    """Seconds a point and seconds of set-up, from a long and a very short run of each part and
+    count. They take turns, so that a busy moment of the machine falls on all alike."""
+    rounds = [[(run(part, count, 2), run(part, count, 3_000_000 // count))
+               for part, count in crowds] for _ in range(ROUNDS)]
+    found = {}
+    for crowd, pairs in zip(crowds, zip(*rounds)):
+        short, long = (min(runs, key=lambda each: each.seconds) for runs in zip(*pairs))
+        per_point = (long.seconds - short.seconds) / (long.points - short.points)
+        found[crowd] = per_point, short.seconds - per_point * short.points, long
+    return found
 
 
 def block_table() -> Iterator[str]:
     yield "| 300 idle instances | Time a point | Nearest stock model | Its time | Ratio |"
     yield "|---|---:|---|---:|---:|"
-    times = {part: cost(part, 300)[0] for part in {*BLOCKS, *BLOCKS.values()}}
+    found = costs([(part, 300) for part in sorted({*BLOCKS, *BLOCKS.values()})])
+    times = {part: per_point for (part, _), (per_point, _, _) in found.items()}
     for ours, rival in BLOCKS.items():
         yield (f"| {ours} | {times[ours] * 1e6:.1f} µs | `{rival}` | {times[rival] * 1e6:.1f} µs "
                f"| {times[rival] / times[ours]:.1f} |")
@@ -77,19 +86,15 @@ def block_table() -> Iterator[str]:
 def table() -> Iterator[str]:
     yield "| Instances | Part | Time a point | Iterations a point | Set-up | Memory |"
     yield "|---:|---|---:|---:|---:|---:|"
-    found = {}
-    for count, parts in (
-        (300, ("hyst_comparator", "hyst", "laplace", "s_xfer")),
-        (1000, ("hyst_comparator", "divide")),
-        (10000, ("hyst_comparator", "divide")),
-    ):
-        for part in parts:
-            per_point, set_up, result = found[part, count] = cost(part, count)
-            yield (
-                f"| {count:,} | `{part}` | {per_point * 1e6:,.1f} µs "
-                f"| {result.iterations / result.points:.1f} | {set_up * 1e3:,.0f} ms "
-                f"| {result.megabytes:.0f} MB |"
-            )
+    found = costs(
+        [(part, 300) for part in ("hyst_comparator", "hyst", "laplace", "s_xfer")]
+        + [(part, count) for count in (1000, 10000) for part in ("hyst_comparator", "divide")])
+    for (part, count), (per_point, set_up, result) in found.items():
+        yield (
+            f"| {count:,} | `{part}` | {per_point * 1e6:,.1f} µs "
+            f"| {result.iterations / result.points:.1f} | {set_up * 1e3:,.0f} ms "
+            f"| {result.megabytes:.0f} MB |"
+        )
 
     def bytes_each(part: str) -> float:
         return (found[part, 10000][2].megabytes - found[part, 1000][2].megabytes) * 2**20 / 9000

@@ -14,7 +14,9 @@ from cases.contest import Case, Contender, Setting
 from runner import Measurement, measure
 
 STEP_RATIO = 2**0.25
-LONGEST_TRIAL = 4.0  # Seconds.
+# A short run is stopped after this many seconds, or after this many for each iteration that the
+# case allows it if that is more. Both are ample, so that a slow machine finds the same settings.
+LONGEST_TRIAL, LONGEST_ITERATION = 4.0, 8e-6
 METHODS = ("", "method=gear")
 # Each from its default down, in steps of a factor of about 3.
 TOLERANCES = (
@@ -42,6 +44,10 @@ class Search:
     most_iterations: float  # No short run that needs more is of interest.
     trials: dict[Setting, Trial] = field(default_factory=dict)  # Every short run.
 
+    @property
+    def time_limit(self) -> float:
+        return max(LONGEST_TRIAL, LONGEST_ITERATION * self.case.most_iterations)
+
     def passes(self, trial: Trial) -> bool:
         return trial.error <= self.case.target
 
@@ -54,7 +60,7 @@ class Search:
 
     def trial(self, setting: Setting) -> Trial:
         if setting not in self.trials:
-            self.trials[setting] = self.attempt(setting, self.case.trial_stop, LONGEST_TRIAL)
+            self.trials[setting] = self.attempt(setting, self.case.trial_stop, self.time_limit)
         return self.trials[setting]
 
     def cheapest_pass(self) -> float:
@@ -115,7 +121,7 @@ class Search:
 
     def confirm(self, ladder: list[Setting]) -> Trial | None:
         """The first setting that passes on the whole run."""
-        limit = 2 * LONGEST_TRIAL * self.case.stop / self.case.trial_stop
+        limit = 2 * self.time_limit * self.case.stop / self.case.trial_stop
         finals = (self.attempt(setting, self.case.stop, limit) for setting in ladder[:5])
         return next(filter(self.passes, finals), None)
 
