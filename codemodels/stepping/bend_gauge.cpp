@@ -82,7 +82,8 @@ void BendGauge::accept(std::span<const double> solution, double step, double sha
     const double per_second = 1 / step;
     const double kept = step < shortest_fading_step_ ? 1 : 1 - fading * std::min(share, 1.0);
     // The step after an odd one is measured against an odd slope.
-    const bool counts = std::exchange(ordinary_, ordinary) && ordinary && share >= least_usual_share;
+    const bool counts =
+        std::exchange(ordinary_, ordinary) && ordinary && share >= least_usual_share;
     for (Signal& signal : signals_) {
         const double motion = solution[signal.place] - signal.value;
         signal.usual_bend =
