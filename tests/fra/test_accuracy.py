@@ -148,17 +148,16 @@ def test_parts_of_the_window_on_several_cores_give_the_same_curve(fra, monkeypat
 
 @pytest.mark.xdist_group("flyback")
 def test_the_uc3843_flyback_goes_unstable_at_its_gain_margin(fra):
-    """A gain round the 12 V that it regulates to leaves the operating point alone."""
-    deck = example("flyback")
-    (margin,) = fra(deck, "2k", "8k").figures(r"gain margin (\S+) dB")
+    """A gain round the 12 V that it regulates to leaves the operating point alone. It enlarges
+    the ripple too, which moves the margin by 0.17 dB, so the measured loop has 12 dB of it."""
+    def louder(decibels):
+        gain = f"Bgain loud 0 v=12+(v(out)-12)*(time>2m?{10 ** (decibels / 20)}:1)"
+        return re.sub(r"(?m)^Vinj .*", f"{gain}\nVinj top loud 0", example("flyback"))
+
+    margin = 12 + fra(louder(12), "2k", "8k").figures(r"gain margin (\S+) dB")[0]
 
     def growth(decibels):
-        gain = 10 ** (decibels / 20)
-        circuit = re.sub(
-            r"(?m)^Vinj .*",
-            f"Bgain top 0 v=12+(v(out)-12)*(time>2m?{gain}:1)",
-            deck.partition("\n")[2].replace(".include edgewise.lib", ""),
-        )
+        circuit = louder(decibels).partition("\n")[2].replace(".include edgewise.lib", "")
         result = simulate(re.sub(r"(?m)^\.tran .*\n\.end", ".tran 10u 5m 0 600n uic", circuit))
         means = [
             np.convolve(
@@ -170,4 +169,4 @@ def test_the_uc3843_flyback_goes_unstable_at_its_gain_margin(fra):
         ]
         return np.ptp(means[1]) / np.ptp(means[0])
 
-    assert growth(margin - 0.25) < 0.9 and growth(margin + 0.25) > 1.1
+    assert growth(margin - 0.15) < 0.9 and growth(margin + 0.15) > 1.1
