@@ -7,12 +7,18 @@
 namespace edgewise {
 namespace {
 
-/// A signal's usual bend loses this share with each usual step. So it lasts through a switching
-/// cycle, and a start-up soon excuses nothing.
+/// A signal's usual bend loses this share with each usual step, so that it lasts through a
+/// switching cycle.
 constexpr double fading = 0.3;
 /// It does not fade in steps below this share of the largest, as on the way up from a source's
-/// corner. The ten doublings from there take off a thousandth.
+/// corner.
 constexpr double shortest_fading_share = 1e-3;
+
+/// A smooth signal bends more in a longer step. If a step of this many times the length bends it
+/// less, the usual bend was that of a transient which is dying away.
+constexpr double outliving_ratio = 3;
+/// Each such step keeps this share of it, so that volts do not excuse the millivolts that follow.
+constexpr double kept_of_a_dying_bend = 0.1;
 
 /// A smooth signal's bend goes with the square of the step. It may be this much larger than that
 /// predicts, as its curvature varies.
@@ -86,8 +92,13 @@ void BendGauge::accept(std::span<const double> solution, double step, double sha
         std::exchange(ordinary_, ordinary) && ordinary && share >= least_usual_share;
     for (Signal& signal : signals_) {
         const double motion = solution[signal.place] - signal.value;
-        signal.usual_bend =
-            std::max(counts ? std::abs(motion - signal.slope * step) : 0, kept * signal.usual_bend);
+        const double bend = std::abs(motion - signal.slope * step);
+        const bool dying = step > outliving_ratio * signal.bent_step && bend < signal.usual_bend;
+        signal.usual_bend *= dying ? kept_of_a_dying_bend : kept;
+        if (counts && bend > signal.usual_bend) {
+            signal.usual_bend = bend;
+            signal.bent_step = dying ? signal.bent_step : step;
+        }
         signal.value = solution[signal.place];
         signal.slope = motion * per_second;
     }

@@ -47,6 +47,7 @@ private:
         double value = 0;
         double slope = 0;
         double usual_bend = 0;
+        double bent_step = 0;  ///< In which it had that bend.
         std::uint32_t place = 0;
         bool is_voltage = false;
     };

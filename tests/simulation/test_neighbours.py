@@ -134,6 +134,23 @@ def test_a_small_step_on_a_large_bias_follows_its_exponential(constant):
     assert np.abs(result["c"] - exact).max() < 0.01 * 0.01
 
 
+@pytest.mark.parametrize("large", [
+    "v1 b 0 pwl(0 0 3u 0 3.00001u 12)",
+    "v1 j 0 pwl(0 -1 6u 1)\na0 j 0 b large\n.model large comparator(out_low=0 out_high=12)",
+], ids=["stock", "ours"])
+@pytest.mark.parametrize("constant", [1e-9, 1e-8, 1e-7])
+@pytest.mark.parametrize("gap", [20, 60, 250])
+def test_millivolts_soon_after_volts_follow_their_exponential(large, constant, gap):
+    """A PWL source in place of the second comparator errs by up to 2 % of the 3 mV."""
+    edge = 3e-6 + gap * constant
+    result = simulate(f"""{large}\nv2 i 0 pwl(0 -1 {2 * edge} 1)\na1 i 0 %vd(d b) small
+        .model small comparator(out_low=0 out_high=3m)\nr1 d c 1k\nc1 c 0 {constant / 1e3}
+        .tran 1u {edge + 20e-6} 0 1u""")
+    after = result.scale > edge
+    exact = 12 - 3e-3 * np.expm1((edge - result.scale[after]) / constant)
+    assert np.abs(result["c"][after] - exact).max() < 0.02 * 3e-3
+
+
 @pytest.mark.parametrize("step", [5e-6, 2e-6])
 @pytest.mark.parametrize("constant", [0.1e-6, 2e-6, 5e-6, 20e-6])
 def test_an_explicit_stock_filter_is_as_exact_as_behind_a_stock_source(constant, step):

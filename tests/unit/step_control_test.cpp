@@ -252,6 +252,20 @@ TEST(BendGauge, TakesOnlyTheBendsOfUsualStepsForAnExcuse) {
     EXPECT_GT(excess_after(1e-3), 1);
 }
 
+TEST(BendGauge, ForgetsABendThatLongerStepsDoNotShow) {
+    const auto excess_after_steps_of = [](double step) {
+        BendGauge gauge(run, std::array<std::size_t, 1>{1}, {false, false}, std::array{0.0, 0.0});
+        for (const double volts : {0.0, 1.0, 1.0}) {
+            gauge.accept(std::array{0.0, volts}, 0.02, 0.02, true);
+        }
+        gauge.accept(std::array{0.0, 1.0}, step, step, true);
+        gauge.accept(std::array{0.0, 1.0}, step, step, true);
+        return gauge.excess(std::array{0.0, 1.1}, step, 0).voltage;
+    };
+    EXPECT_LT(excess_after_steps_of(0.04), 1);
+    EXPECT_GT(excess_after_steps_of(0.08), 1);
+}
+
 TEST(FirstSolution, IsTrustedUntilItHasOnceBeenWrong) {
     FirstSolution first(std::array<std::size_t, 1>{1}, 2);
     const auto iterates_again = [&] {
