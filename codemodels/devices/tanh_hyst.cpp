@@ -8,9 +8,10 @@ namespace edgewise {
 namespace {
 
 /// Just past the fold of a loop with positive feedback, Newton circles where the solution was. In
-/// these iterations the slope is left out, which lets the loop run on to the other rail.
+/// these iterations the slope is left out, which lets the loop run on to the other rail. From right
+/// at the fold that takes some 20 of them.
 constexpr int first_slopeless_iteration = 30;
-constexpr int last_slopeless_iteration = 45;
+constexpr int last_slopeless_iteration = 55;
 
 /// What is left by then is one of the listing's jumps inside a loop, which has no solution. The
 /// shortest step is then solved on the last tangent.

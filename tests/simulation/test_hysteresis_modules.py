@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from simulation.harness import ROUNDING_WARNING, assert_edges, refusal, simulate, sine_crossings
+from simulation.harness import assert_edges, refusal, simulate, sine_crossings
 
 
 def loop_hyst(source, loop="out", parameters="vmin=-0.2 vmax=0.5"):
@@ -264,8 +264,9 @@ def trigger(gain, load):
 
 
 @pytest.mark.parametrize("load", ["", "c1 out 0 1n"])
-def test_positive_feedback_makes_a_trigger(load):
-    result = simulate(trigger("1m", load), "tran 20u 3m")
+@pytest.mark.parametrize("step", ["5u", "6u", "9u", "10u", "15u", "20u"])
+def test_positive_feedback_makes_a_trigger(load, step):
+    result = simulate(trigger("1m", load), f"tran {step} 3m")
     # The loop gain reaches 1 where sech^2 x = gain / 0.5.
     x = np.arccosh(np.sqrt(500))
     threshold = 0.5 * np.tanh(x) - 1e-3 * x
@@ -273,13 +274,11 @@ def test_positive_feedback_makes_a_trigger(load):
     assert_edges(result.edges()[-5:], up_and_down(-threshold, threshold, 3e-3)[1:], 1e-8)
 
 
-@pytest.mark.parametrize("gain", ["1u", "10u", "1m"])
+@pytest.mark.parametrize("gain", ["1u", "10u", "1m", "30m"])
 @pytest.mark.parametrize("step", ["2u", "7u", "20u"])
 @pytest.mark.parametrize("capacitance", ["1n", "1u"])
 def test_a_capacitors_current_does_not_ring_on_after_a_trigger_jumps(gain, step, capacitance):
-    result = simulate(
-        trigger(gain, f"c1 out 0 {capacitance}"), f"tran {step} 5m", allow=ROUNDING_WARNING
-    )
+    result = simulate(trigger(gain, f"c1 out 0 {capacitance}"), f"tran {step} 5m")
     resting = np.abs(result.scale[:, None] - np.r_[0, result.edges()]).min(axis=1) > 100e-6
     # On a rail, only the divider draws current.
     current = result["i(a1#branch_1_0)"] + result["out"] / 2e3
