@@ -9,6 +9,7 @@
 extern "C" {
 // clang-format off
 #include "ngspice/config.h"
+#include "ngspice/cpextern.h"  // Releases 40 and 41 use its enum in cm.h without it.
 #include "ngspice/cm.h"
 #include "ngspice/cktdefs.h"
 #include "ngspice/devdefs.h"
