@@ -7,7 +7,9 @@ namespace edgewise::xspice {
 namespace {
 
 /// Pivots serve for steps within this factor: the inverse of ngspice's own threshold for them.
-constexpr double pivots_reach = 1e3;
+constexpr double sparse_pivots_reach = 1e3;
+/// KLU chooses only rows, and its choice ages sooner: from 10 on, rounding stalls some flybacks.
+constexpr double klu_pivots_reach = 3;
 
 /// A diode's current is its conductance times a small difference of voltages, and needs all their
 /// digits. So beside one, a pivot is at least this share of its column, and not ngspice's 1e-3.
@@ -27,6 +29,14 @@ double largest_of(const double* values, std::span<const std::size_t> places) {
         largest = std::max(largest, std::abs(values[place]));
     }
     return largest;
+}
+
+double pivots_reach([[maybe_unused]] const CKTcircuit& ckt) {
+    bool klu = false;
+#ifdef KLU
+    klu = ckt.CKTkluMODE != 0;
+#endif
+    return klu ? klu_pivots_reach : sparse_pivots_reach;
 }
 
 }  // namespace
@@ -53,7 +63,7 @@ void Rounding::begin_attempt(double step, bool first_step, bool steered, bool st
     const double change = step / pivoted_step_;
     if (first_step) {
         pivoted_step_ = step;
-    } else if (steered && std::max(change, 1 / change) > pivots_reach) {
+    } else if (steered && std::max(change, 1 / change) > pivots_reach(ckt_)) {
         pivoted_step_ = step;
         ckt_.CKTniState |= NISHOULDREORDER;
     }
