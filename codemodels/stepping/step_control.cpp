@@ -259,6 +259,28 @@ double StepControl::reach(const Accepted& point, const Wishes& wishes) {
     return std::max(std::min(own, top), resume_step_ > own ? resume_step_ : 0);
 }
 
+/// The plan where the integration needs no restart.
+StepControl::Plan StepControl::go_on(const Accepted& point, const Wishes& wishes, double wanted,
+                                     bool after_jump) {
+    const double own = std::min(point.proposed, run_.max_step);
+    Plan plan;
+    const bool quiet = wishes.quiet_corner && memory_ != Memory::none;
+    plan.step = skip_rungs(point, quiet ? pass_quiet_corner(point, wishes) : reach(point, wishes),
+                           after_jump);
+    if (wanted <= std::min(own, leeway * plan.step) && rung_ == never) {
+        plan.step = std::max(plan.step, wanted);
+    }
+    if (wanted < plan.step || plan.step > std::min(own, rung_) ||
+        (is_short_for_us() && plan.step < resume_step_)) {
+        enter(Phase::homing);
+    } else {
+        enter(point.time < climb_end_ ? Phase::climbing : Phase::free);
+    }
+    // No gauge will vouch for the slopes after the jump, so ngspice's error control has to.
+    plan.euler = after_jump && !leaps(std::min(plan.step, wanted));
+    return plan;
+}
+
 StepControl::Plan StepControl::plan(const Accepted& point, const Wishes& wishes) {
     const bool after_jump = phase_ == Phase::restarting && is_jump(edge_);
     after_ramp_ = phase_ == Phase::restarting && !after_jump;
@@ -282,20 +304,7 @@ StepControl::Plan StepControl::plan(const Accepted& point, const Wishes& wishes)
         plan = cleanse(cleansing_share * usual_step_, wanted);
     } else {
         spare_instants_ = after_jump ? spare_instants_ : 0;
-        const bool quiet = wishes.quiet_corner && memory_ != Memory::none;
-        plan.step = skip_rungs(
-            point, quiet ? pass_quiet_corner(point, wishes) : reach(point, wishes), after_jump);
-        if (wanted <= std::min(own, leeway * plan.step) && rung_ == never) {
-            plan.step = std::max(plan.step, wanted);
-        }
-        if (wanted < plan.step || plan.step > std::min(own, rung_) ||
-            (is_short_for_us() && plan.step < resume_step_)) {
-            enter(Phase::homing);
-        } else {
-            enter(point.time < climb_end_ ? Phase::climbing : Phase::free);
-        }
-        // No gauge will vouch for the slopes after the jump, so ngspice's error control has to.
-        plan.euler = after_jump && !leaps(std::min(plan.step, wanted));
+        plan = go_on(point, wishes, wanted, after_jump);
         if (phase_ != Phase::homing && plan.step == own && !plan.euler) {
             return {};
         }

@@ -107,6 +107,8 @@ public:
 private:
     void remember(const Accepted& point);
     [[nodiscard]] Plan restart(const Accepted& point, const Wishes& wishes);
+    [[nodiscard]] Plan go_on(const Accepted& point, const Wishes& wishes, double wanted,
+                             bool after_jump);
     [[nodiscard]] Plan spend_an_instant();
     [[nodiscard]] Plan cleanse(double length, double wanted);
     [[nodiscard]] double pass_quiet_corner(const Accepted& point, const Wishes& wishes);

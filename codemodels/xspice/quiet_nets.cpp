@@ -114,6 +114,23 @@ void QuietNets::hear_expression(CKTcircuit& ckt, const IFdevice& type, GENinstan
     all_heard_ = all_heard_ || !found;
 }
 
+void QuietNets::add_other(CKTcircuit& ckt, const IFdevice& type, GENinstance& instance) {
+    const std::string_view name = type.name;
+    if (type.cm_func != nullptr) {
+        hear_code_model(reinterpret_cast<const MIFinstance&>(instance));
+    } else if (name == "Resistor") {
+        join(GENnode(&instance)[0], GENnode(&instance)[1]);
+    } else {
+        for (const int node :
+             span_of(GENnode(&instance), type.terms == nullptr ? 0 : *type.terms)) {
+            hear(node);
+        }
+    }
+    if (name == "ASRC") {
+        hear_expression(ckt, type, instance);
+    }
+}
+
 void QuietNets::add_others(CKTcircuit& ckt, std::span<const int> own_types) {
     const std::size_t listed = model_lists(ckt).size();
     for (int number = 0; std::cmp_less(number, listed); ++number) {
@@ -121,23 +138,10 @@ void QuietNets::add_others(CKTcircuit& ckt, std::span<const int> own_types) {
         if (type == nullptr || std::ranges::count(own_types, number) > 0) {
             continue;
         }
-        const std::string_view name = type->name;
         for (GENmodel* model = ckt.CKThead[number]; model != nullptr; model = model->GENnextModel) {
             for (GENinstance* each = model->GENinstances; each != nullptr;
                  each = each->GENnextInstance) {
-                if (type->cm_func != nullptr) {
-                    hear_code_model(*reinterpret_cast<const MIFinstance*>(each));
-                } else if (name == "Resistor") {
-                    join(GENnode(each)[0], GENnode(each)[1]);
-                } else {
-                    for (const int node :
-                         span_of(GENnode(each), type->terms == nullptr ? 0 : *type->terms)) {
-                        hear(node);
-                    }
-                }
-                if (name == "ASRC") {
-                    hear_expression(ckt, *type, *each);
-                }
+                add_other(ckt, *type, *each);
             }
         }
     }

@@ -43,6 +43,7 @@ private:
     void hear(int node);
     void hear_code_model(const MIFinstance& instance);
     void hear_expression(CKTcircuit& ckt, const IFdevice& type, GENinstance& instance);
+    void add_other(CKTcircuit& ckt, const IFdevice& type, GENinstance& instance);
 
     std::vector<Net> nets_;
     bool all_heard_ = false;  ///< A device would not say what it reads.

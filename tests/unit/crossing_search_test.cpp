@@ -95,7 +95,8 @@ TEST(CrossingSearch, LandsOnRandomSinesInFewTrials) {
 }
 
 TEST(CrossingSearch, IsNotFooledIntoLandingByAJumpAPlateauOrAFlatRoot) {
-    for (double height = 1e-12; height < 1; height *= 1.7) {
+    for (int power = 0; power <= 52; ++power) {
+        const double height = 1e-12 * std::pow(1.7, power);
         land([=](double time) { return time > 2.7 ? height : -1; }, 2.7, 1, 1e-6);
         land([=](double time) { return time > 2.7 ? height * (time - 2.7) : -1; }, 2.7, 1, 1e-6);
         land([=](double time) { return std::min(time * time - 7.29, height); }, 2.7, 1, 1e-6);
