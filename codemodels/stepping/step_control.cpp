@@ -221,7 +221,7 @@ double StepControl::pass_quiet_corner(const Accepted& point, const Wishes& wishe
 /// Where all waveforms have been straight, the rungs add nothing. The gauge has the last word.
 double StepControl::skip_rungs(const Accepted& point, double rung, bool after_jump) {
     const double straight = std::min(straight_.expected(after_jump), run_.max_step);
-    if (!may_leap_ || !watches_bends() || !point.unhindered || refused_ ||
+    if (!may_leap_ || !may_skip_ || !watches_bends() || !point.unhindered || refused_ ||
         straight * longest_retry <= rung) {
         return rung;
     }

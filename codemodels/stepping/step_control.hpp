@@ -20,7 +20,7 @@ class StepControl {
 public:
     /// What the rest of the circuit remembers of earlier points.
     enum class Memory : std::uint8_t {
-        none,     ///< Nothing, so any step is as good as another.
+        none,     ///< Nothing, and it is linear, so any step is as good as another.
         charges,  ///< It integrates.
         /// It also sums gate charges up from each step's capacitance, as Meyer's MOSFET model does.
         summed_charges,
@@ -80,6 +80,10 @@ public:
     /// bend.
     void forbid_leaps() { may_leap_ = false; }
 
+    /// For a circuit with a nonlinear stock part. A window or a rectifier may turn a ramp into a
+    /// pulse that leaves no trace at the ends of a long step, where the gauge looks.
+    void keep_rungs() { may_skip_ = false; }
+
     [[nodiscard]] Plan plan(const Accepted& point, const Wishes& wishes);
 
     /// A trial has converged. `wanted` is the step that a device would rather have, and `bend` the
@@ -129,6 +133,7 @@ private:
 
     Phase phase_ = Phase::free;
     bool may_leap_ = true;
+    bool may_skip_ = true;
     bool has_steered_ = false;
     bool after_corner_ = true;
     bool after_break_ = true;

@@ -1,8 +1,10 @@
 #include "xspice/survey.hpp"
 
 #include <algorithm>
+#include <array>
 #include <initializer_list>
 #include <string_view>
+#include <utility>
 
 #include "platform.hpp"
 
@@ -77,6 +79,22 @@ bool may_integrate_explicitly(const CKTcircuit& ckt) {
         }
     }
     return false;
+}
+
+bool others_are_linear(const CKTcircuit& ckt, std::span<const int> own_types) {
+    static constexpr std::array<std::string_view, 10> linear{
+        "Resistor", "Capacitor", "Inductor", "mutual", "Vsource",
+        "Isource",  "VCVS",      "VCCS",     "CCVS",   "CCCS"};
+    const std::span<GENmodel* const> lists = model_lists(ckt);
+    for (int number = 0; std::cmp_less(number, lists.size()); ++number) {
+        const IFdevice* type = xspice_loader::host_simulator().devices[number];
+        if (type != nullptr && ckt.CKThead[number] != nullptr &&
+            std::ranges::count(own_types, number) == 0 &&
+            std::ranges::count(linear, type->name) == 0) {
+            return false;
+        }
+    }
+    return true;
 }
 
 StepControl::Memory memory_of(const CKTcircuit& ckt, int own_states) {

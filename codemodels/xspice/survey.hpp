@@ -27,6 +27,9 @@ namespace edgewise::xspice {
 /// input. That shows only once a step has been loaded.
 [[nodiscard]] bool may_integrate_explicitly(const CKTcircuit& ckt);
 
+/// Whether every device that is not among `own_types` is a linear one or a source.
+[[nodiscard]] bool others_are_linear(const CKTcircuit& ckt, std::span<const int> own_types);
+
 /// `own_states` of the circuit's states belong to our devices, which do not use them.
 [[nodiscard]] StepControl::Memory memory_of(const CKTcircuit& ckt, int own_states);
 

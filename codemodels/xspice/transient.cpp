@@ -29,16 +29,18 @@ Run run_of(const CKTcircuit& ckt) {
             ckt.CKTreltol, ckt.CKTvoltTol, ckt.CKTabstol};
 }
 
+std::vector<int> types_of(const Banks& banks) {
+    std::vector<int> types;
+    for_each_bank(banks, [&](const Bank& bank) { types.push_back(bank.model().gen.GENmodType); });
+    return types;
+}
+
 /// Tells each bank which of its instances drive only quiet nets, and returns those nets' places.
 std::vector<bool> find_quiet_places(CKTcircuit& ckt, const Banks& banks, bool possible) {
     QuietNets nets(solution_size(ckt));
     if (possible) {
-        std::vector<int> own_types;
-        for_each_bank(banks, [&](const Bank& bank) {
-            bank.enter_ports(nets);
-            own_types.push_back(bank.model().gen.GENmodType);
-        });
-        nets.add_others(ckt, own_types);
+        for_each_bank(banks, [&](const Bank& bank) { bank.enter_ports(nets); });
+        nets.add_others(ckt, types_of(banks));
     }
     for_each_bank(banks, [&](Bank& bank) { bank.find_quiet(nets); });
     return nets.places();
@@ -53,9 +55,16 @@ Transient::Transient(CKTcircuit& ckt, const Banks& banks, Relaxation& relaxation
       rounding_(ckt, voltage_places(ckt)),
       first_solution_(voltage_places(ckt), solution_size(ckt)),
       accepted_solution_(ckt.CKTrhsOld, ckt.CKTrhsOld + solution_size(ckt)) {
-    const StepControl::Memory memory = memory_of(ckt, own_states);
+    const bool linear = others_are_linear(ckt, types_of(banks));
+    // A nonlinear part needs points along a ramp as much as a charge does.
+    const StepControl::Memory memory =
+        std::max(memory_of(ckt, own_states),
+                 linear ? StepControl::Memory::none : StepControl::Memory::charges);
     remembers_ = memory != StepControl::Memory::none;
     control_ = StepControl(run_of(ckt), memory, breakpoint_margin());
+    if (!linear) {
+        control_.keep_rungs();
+    }
     // Coupled lines keep their nodes to themselves, and all lines need steps that grow gradually.
     const std::vector<bool> quiet =
         find_quiet_places(ckt, banks, remembers_ && memory < StepControl::Memory::lines);

@@ -103,6 +103,16 @@ TEST(StepControl, SkipsTheRungsWhereAllIsStraightAndFallsBackIfItIsNot) {
     EXPECT_DOUBLE_EQ(host.control.judge(run.max_step, never, {.strict = 1.1}).step, 2 * rung);
 }
 
+TEST(StepControl, KeepsTheRungsBesideANonlinearPart) {
+    Host host;
+    host.control.keep_rungs();
+    host.strict = 1e-6;
+    host.switch_over();
+    const double rung = host.accept().step;
+    host.accept();
+    EXPECT_DOUBLE_EQ(host.step, 2 * rung);
+}
+
 TEST(StepControl, AQuietCornerCostsNoRestart) {
     Host host;
     const StepControl::Plan plan = host.accept({.quiet_corner = true});
