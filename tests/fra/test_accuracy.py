@@ -149,12 +149,16 @@ def test_parts_of_the_window_on_several_cores_give_the_same_curve(fra, monkeypat
 @pytest.mark.xdist_group("flyback")
 def test_the_uc3843_flyback_goes_unstable_at_its_gain_margin(fra):
     """A gain round the 12 V that it regulates to leaves the operating point alone. It enlarges
-    the ripple too, which moves the margin by 0.17 dB, so the measured loop has 12 dB of it."""
+    the ripple too, which moves the margin by 0.17 dB, so the measured loop has 12 dB of it.
+
+    fra prints an error of about 0.22 dB. The amplitude is given, since the last digits of a run now
+    and then tip the search to a third of it, with twice that error."""
     def louder(decibels):
         gain = f"Bgain loud 0 v=12+(v(out)-12)*(time>2m?{10 ** (decibels / 20)}:1)"
         return re.sub(r"(?m)^Vinj .*", f"{gain}\nVinj top loud 0", example("flyback"))
 
-    margin = 12 + fra(louder(12), "2k", "8k").figures(r"gain margin (\S+) dB")[0]
+    outcome = fra(louder(12), "2k", "8k", "--amplitude", "19m")
+    margin = 12 + outcome.figures(r"gain margin (\S+) dB")[0]
 
     def growth(decibels):
         circuit = louder(decibels).partition("\n")[2].replace(".include edgewise.lib", "")
@@ -169,4 +173,4 @@ def test_the_uc3843_flyback_goes_unstable_at_its_gain_margin(fra):
         ]
         return np.ptp(means[1]) / np.ptp(means[0])
 
-    assert growth(margin - 0.15) < 0.9 and growth(margin + 0.15) > 1.1
+    assert growth(margin - 0.25) < 0.9 and growth(margin + 0.25) > 1.1
