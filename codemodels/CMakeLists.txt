@@ -16,6 +16,7 @@ endif()
 # What ties devices to ngspice. The tests link it into a pack of their own too.
 add_library(edgewise_host OBJECT
     xspice/circuit.cpp
+    xspice/expressions.cpp
     xspice/hooks.cpp
     xspice/messages.cpp
     xspice/parameters.cpp

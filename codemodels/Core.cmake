@@ -35,6 +35,7 @@ add_library(edgewise_core STATIC
     devices/switch.cpp
     devices/threshold.cpp
     stepping/bend_gauge.cpp
+    stepping/fast_band.cpp
     stepping/first_solution.cpp
     stepping/newton_watch.cpp
     stepping/solvable_step.cpp

@@ -42,6 +42,7 @@ BendGauge::BendGauge(const Run& run, std::span<const std::size_t> voltages,
       // A chord leaves its curve by at most a quarter of the bend.
       strict_relative_(std::min(4 * run.reltol, relative_)),
       shortest_fading_step_(shortest_fading_share * run.max_step),
+      instant_(run.instant()),
       vntol_(run.vntol),
       abstol_(run.abstol) {
     std::vector<bool> is_voltage(solution.size());
@@ -50,8 +51,10 @@ BendGauge::BendGauge(const Run& run, std::span<const std::size_t> voltages,
     }
     for (std::uint32_t place = 1; place < solution.size(); ++place) {
         if (!quiet[place]) {
-            signals_.push_back(
-                {.value = solution[place], .place = place, .is_voltage = is_voltage[place]});
+            signals_.push_back({.value = solution[place],
+                                .calm_value = solution[place],
+                                .place = place,
+                                .is_voltage = is_voltage[place]});
         }
     }
 }
@@ -73,6 +76,21 @@ BendGauge::Excess BendGauge::excess(std::span<const double> solution, double ste
               strict_relative_ * std::abs(motion) + harmless_share * signal.usual_bend + floor);
     }
     return found;
+}
+
+double BendGauge::upheaval(std::span<const double> solution, double step) const {
+    double worst = 0;
+    double highest = vntol_;
+    for (const Signal& signal : signals_) {
+        if (signal.is_voltage) {
+            const double motion = solution[signal.place] - signal.value;
+            worst =
+                std::max(worst, std::min({std::abs(motion), std::abs(motion - signal.slope * step),
+                                          std::abs(solution[signal.place] - signal.calm_value)}));
+            highest = std::max(highest, std::abs(signal.value));
+        }
+    }
+    return worst / highest;
 }
 
 void BendGauge::smooth_currents(std::span<double> solution, double step, double rounding) const {
@@ -100,6 +118,7 @@ void BendGauge::accept(std::span<const double> solution, double step, double sha
             signal.bent_step = dying ? signal.bent_step : step;
         }
         signal.value = solution[signal.place];
+        signal.calm_value = step > instant_ ? signal.value : signal.calm_value;
         signal.slope = motion * per_second;
     }
 }

@@ -36,6 +36,10 @@ public:
     /// For a trial step. `share` is the step over the usual one.
     [[nodiscard]] Excess excess(std::span<const double> solution, double step, double share) const;
 
+    /// How far each voltage of a trial step is from the nearest of three: its last value, its line,
+    /// and its value before the last instants. The worst, as a share of the highest voltage.
+    [[nodiscard]] double upheaval(std::span<const double> solution, double step) const;
+
     /// Puts back on its line each current that has left it by no more than `rounding`.
     void smooth_currents(std::span<double> solution, double step, double rounding) const;
 
@@ -45,6 +49,7 @@ public:
 private:
     struct Signal {
         double value = 0;
+        double calm_value = 0;  ///< After the last step that was longer than an instant.
         double slope = 0;
         double usual_bend = 0;
         double bent_step = 0;  ///< In which it had that bend.
@@ -56,6 +61,7 @@ private:
     double relative_ = 0;  ///< Of a signal's motion in the step.
     double strict_relative_ = 0;
     double shortest_fading_step_ = 0;
+    double instant_ = 0;
     bool ordinary_ = false;  ///< The last step was.
     double vntol_ = 0;
     double abstol_ = 0;

@@ -194,6 +194,7 @@ StepControl::Plan StepControl::restart(const Accepted& point, const Wishes& wish
 
 StepControl::Plan StepControl::spend_an_instant() {
     --spare_instants_;
+    fast_band_.lower_headroom(0);
     enter(Phase::homing);
     return {run_.instant(), true, true};
 }
@@ -293,6 +294,9 @@ StepControl::Plan StepControl::plan(const Accepted& point, const Wishes& wishes)
     after_break_ = corner || point.at_breakpoint;
     after_corner_ = after_break_ || wishes.quiet_corner;
     refused_ = refused_ && !after_corner_;
+    const bool climbs = !after_break_ && point.time < climb_end_;
+    fast_band_.begin(climbs ? std::min(wanted, (point.next_breakpoint - point.time) / 2) : 0,
+                     after_corner_);
 
     Plan plan;
     if (corner && memory_ != Memory::none) {
@@ -346,6 +350,7 @@ StepControl::Plan StepControl::answer_bend(double step, double wanted, BendGauge
 
 StepControl::Plan StepControl::judge(double step, double wanted, BendGauge::Excess bend) {
     solvable_.note_solved(step);
+    fast_band_.lower_headroom(wanted);
     const double gap = last_.next_breakpoint - last_.time;
     const double longest = std::min(longest_retry * step, gap - margin());
     if (longest < run_.shortest_step()) {
@@ -372,6 +377,7 @@ double StepControl::give_up_leap(double step) {
 
 StepControl::Plan StepControl::recover(double step) {
     static_cast<void>(give_up_leap(step));
+    fast_band_.forget_lift();
     const double gap = last_.next_breakpoint - last_.time;
     const SolvableStep::Failure failure{step, phase_ == Phase::restarting,
                                         gap - breakpoint_margin_};
@@ -391,6 +397,11 @@ StepControl::Plan StepControl::outrun() {
         return {};
     }
     return {std::min(run_.shortest_step(), last_.next_breakpoint - last_.time), true, true};
+}
+
+StepControl::Plan StepControl::lift(double step) {
+    const double longer = fast_band_.lift(run_, step);
+    return longer == never ? Plan{} : Plan{longer, true, true};
 }
 
 StepControl::Plan StepControl::rescue() {

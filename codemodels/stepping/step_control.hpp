@@ -5,6 +5,7 @@
 
 #include "devices/device.hpp"
 #include "stepping/bend_gauge.hpp"
+#include "stepping/fast_band.hpp"
 #include "stepping/solvable_step.hpp"
 #include "stepping/straight_step.hpp"
 #include "stepping/stretches.hpp"
@@ -77,12 +78,15 @@ public:
 
     /// For a circuit with a device that may integrate explicitly, as s_xfer does. Its output is
     /// straight in a step of any length, so only steps that double let the error control see it
-    /// bend.
+    /// bend. Also for one with ddt(), which a rejected leap would throw.
     void forbid_leaps() { may_leap_ = false; }
 
     /// For a circuit with a nonlinear stock part. A window or a rectifier may turn a ramp into a
     /// pulse that leaves no trace at the ends of a long step, where the gauge looks.
     void keep_rungs() { may_skip_ = false; }
+
+    /// For a circuit that may hold a macro-model's differentiator.
+    void avoid_fast_band() { fast_band_.avoid(); }
 
     [[nodiscard]] Plan plan(const Accepted& point, const Wishes& wishes);
 
@@ -107,6 +111,13 @@ public:
     /// next. After an edge of ours, it is chasing a response that is a hundred billion times faster
     /// than the user's step, which is then passed in unchecked steps.
     [[nodiscard]] Plan outrun();
+
+    /// ngspice begins an attempt with this step. Returns a longer one if it lies in the fast band
+    /// soon after a corner of ours, and no device has asked for it.
+    [[nodiscard]] Plan lift(double step);
+    [[nodiscard]] bool is_lifted() const { return fast_band_.is_lifted(); }
+    /// A lifted step has converged. Returns the one to go back to, or `never`.
+    [[nodiscard]] double judge_lift(double upheaval) { return fast_band_.judge(run_, upheaval); }
 
 private:
     void remember(const Accepted& point);
@@ -152,6 +163,7 @@ private:
     int outruns_ = 0;            ///< Since the last corner of ours.
     int stalls_ = 0;             ///< Failures within an instant, since the last longer step.
     double edge_ = never;        ///< At the last corner of ours, if it was ideal.
+    FastBand fast_band_;
     SolvableStep solvable_;
     StraightStep straight_;
     Stretches stretches_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <string_view>
 
+#include "xspice/expressions.hpp"
 #include "xspice/survey.hpp"
 
 namespace edgewise::xspice {
@@ -94,24 +95,13 @@ void QuietNets::hear_code_model(const MIFinstance& instance) {
 
 /// A B source reads nodes that are not among its terminals.
 void QuietNets::hear_expression(CKTcircuit& ckt, const IFdevice& type, GENinstance& instance) {
-    bool found = false;
-    for (const IFparm& parameter : span_of(type.instanceParms, *type.numInstanceParms)) {
-        IFvalue value{};
-        if ((parameter.dataType & IF_VARTYPES) != IF_PARSETREE ||
-            xspice_loader::host_simulator().askInstanceQuest(&ckt, &instance, parameter.id, &value,
-                                                             nullptr) != OK ||
-            value.tValue == nullptr) {
-            continue;
-        }
-        found = true;
-        const IFparseTree& tree = *value.tValue;
-        for (int variable = 0; variable < tree.numVars; ++variable) {
-            if (tree.varTypes[variable] == IF_NODE) {
-                hear(tree.vars[variable].nValue->number);
-            }
+    const IFparseTree* tree = expression_of(ckt, type, instance);
+    all_heard_ = all_heard_ || tree == nullptr;
+    for (int variable = 0; tree != nullptr && variable < tree->numVars; ++variable) {
+        if (tree->varTypes[variable] == IF_NODE) {
+            hear(tree->vars[variable].nValue->number);
         }
     }
-    all_heard_ = all_heard_ || !found;
 }
 
 void QuietNets::add_other(CKTcircuit& ckt, const IFdevice& type, GENinstance& instance) {

@@ -81,6 +81,10 @@ bool may_integrate_explicitly(const CKTcircuit& ckt) {
     return false;
 }
 
+bool may_differentiate(const CKTcircuit& ckt) {
+    return holds_any(ckt, {"Inductor"}) && holds_any(ckt, {"VCCS", "CCCS", "VCVS", "CCVS"});
+}
+
 bool others_are_linear(const CKTcircuit& ckt, std::span<const int> own_types) {
     static constexpr std::array<std::string_view, 10> linear{
         "Resistor", "Capacitor", "Inductor", "mutual", "Vsource",

@@ -27,6 +27,9 @@ namespace edgewise::xspice {
 /// input. That shows only once a step has been loaded.
 [[nodiscard]] bool may_integrate_explicitly(const CKTcircuit& ckt);
 
+/// Whether it has both an inductor and a controlled source, as many macro-models do.
+[[nodiscard]] bool may_differentiate(const CKTcircuit& ckt);
+
 /// Whether every device that is not among `own_types` is a linear one or a source.
 [[nodiscard]] bool others_are_linear(const CKTcircuit& ckt, std::span<const int> own_types);
 

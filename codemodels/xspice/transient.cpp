@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "stepping/host_rules.hpp"
+#include "xspice/expressions.hpp"
 #include "xspice/survey.hpp"
 
 namespace edgewise::xspice {
@@ -54,6 +55,7 @@ Transient::Transient(CKTcircuit& ckt, const Banks& banks, Relaxation& relaxation
       relaxation_(relaxation),
       rounding_(ckt, voltage_places(ckt)),
       first_solution_(voltage_places(ckt), solution_size(ckt)),
+      has_ddt_(has_ddt(ckt)),
       accepted_solution_(ckt.CKTrhsOld, ckt.CKTrhsOld + solution_size(ckt)) {
     const bool linear = others_are_linear(ckt, types_of(banks));
     // A nonlinear part needs points along a ramp as much as a charge does.
@@ -64,6 +66,9 @@ Transient::Transient(CKTcircuit& ckt, const Banks& banks, Relaxation& relaxation
     control_ = StepControl(run_of(ckt), memory, breakpoint_margin());
     if (!linear) {
         control_.keep_rungs();
+    }
+    if (may_differentiate(ckt) && memory < StepControl::Memory::lines) {
+        control_.avoid_fast_band();
     }
     // Coupled lines keep their nodes to themselves, and all lines need steps that grow gradually.
     const std::vector<bool> quiet =
@@ -187,6 +192,8 @@ double Transient::begin_attempt() {
         other = retry_after_failure(control_.recover(step_));
     } else if (!open_ && ckt_.CKTdelta <= ckt_.CKTdelmin) {
         other = retry_after_failure(control_.outrun());
+    } else if (!open_) {
+        other = retry_after_failure(control_.lift(ckt_.CKTdelta));
     }
     step_ = ckt_.CKTdelta;
     open_ = true;
@@ -258,11 +265,17 @@ void Transient::truncate(double& step) {
     if (!verdict_) {
         const std::span next(ckt_.CKTrhs, accepted_solution_.size());
         const bool exact = first_solution_.holds(solution(), next, rounding_.of_currents());
-        const bool leaps = control_.leaps(step_);
+        const bool lifted = control_.is_lifted();
+        const bool leaps = !lifted && control_.leaps(step_);
         const bool doubtful = leaps && first_solution_.creeps(solution(), next);
         double wanted = doubtful ? control_.give_up_leap(step_) : never;
         if (wanted == never) {
             wanted = exact ? review(false) : step_;
+        }
+        if (lifted) {
+            const double step_back = control_.judge_lift(gauge_.upheaval(solution(), step_));
+            ckt_.CKTdeltaOld[1] = step_back == never ? ckt_.CKTdeltaOld[1] : accepted_.step;
+            wanted = std::min(wanted, step_back);
         }
         const StepControl::Plan retry =
             control_.judge(step_, wanted, leaps ? bends() : BendGauge::Excess{});
@@ -274,6 +287,7 @@ void Transient::truncate(double& step) {
         if (*verdict_ != never) {
             // The retry would start from the rejected solution, which may lie on another branch.
             std::ranges::copy(accepted_solution_, ckt_.CKTrhsOld);
+            warn_of_ddt();
         }
     }
     step = std::min(step, *verdict_);
@@ -295,11 +309,21 @@ void Transient::warn_of_longer_edge(const Wishes& wishes) {
     }
 }
 
+void Transient::warn_of_ddt() {
+    if (has_ddt_ && !std::exchange(warned_of_ddt_, true)) {
+        report(ckt_, banks_.front()->type(), "Warning",
+               "a B source has ddt(), which ngspice gets wrong after a rejected step, and one was "
+               "rejected near t = " +
+                   format_number(ckt_.CKTtime) +
+                   ". Spikes may follow. A laplace block with num=[0 1] den=[1] has none.");
+    }
+}
+
 void Transient::accept() {
     open_ = false;
     rounding_.end_attempt();
     const bool ordinary = !control_.is_short_for_us();
-    if (accepted_.time == 0 && may_integrate_explicitly(ckt_)) {
+    if (accepted_.time == 0 && (has_ddt_ || may_integrate_explicitly(ckt_))) {
         control_.forbid_leaps();
     }
     accepted_ = accepted_point(step_);

@@ -47,6 +47,7 @@ private:
     [[nodiscard]] double review_first_step(Iteration& iteration);
     void follow_shortest_step();
     void warn_of_longer_edge(const Wishes& wishes);
+    void warn_of_ddt();
     void hide_history(std::size_t slot);
     void retry_with(double step);
 
@@ -63,6 +64,8 @@ private:
     bool started_ = false;
     double prepared_step_ = 0;  ///< The shortest step, as the devices know it.
     bool warned_ = false;
+    bool has_ddt_ = false;
+    bool warned_of_ddt_ = false;
 
     // The last accepted point.
     StepControl::Accepted accepted_;

@@ -113,6 +113,22 @@ TEST(StepControl, KeepsTheRungsBesideANonlinearPart) {
     EXPECT_DOUBLE_EQ(host.step, 2 * rung);
 }
 
+TEST(StepControl, LiftsAStepOutOfTheFastBandUntilAVoltageMovesInIt) {
+    Host host;
+    host.switch_over();
+    host.accept();
+    EXPECT_EQ(host.control.lift(1e-12).step, never);
+    host.control.avoid_fast_band();
+    const StepControl::Plan lifted = host.control.lift(1e-12);
+    EXPECT_TRUE(lifted.step == 100e-12 && lifted.unchecked && host.control.is_lifted());
+    EXPECT_EQ(host.control.judge_lift(run.reltol / 2), never);
+    host.accept();
+    EXPECT_EQ(host.control.lift(2e-12).step, 100e-12);
+    EXPECT_EQ(host.control.judge_lift(2 * run.reltol), 2e-12);
+    host.accept();
+    EXPECT_EQ(host.control.lift(2e-12).step, never);
+}
+
 TEST(StepControl, AQuietCornerCostsNoRestart) {
     Host host;
     const StepControl::Plan plan = host.accept({.quiet_corner = true});
