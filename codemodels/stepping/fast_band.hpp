@@ -12,7 +12,7 @@ namespace edgewise {
 /// within picoseconds. Long steps never show it. But steps that climb from an edge of ours would
 /// let it grow, the error control would chase it, and the trapezoidal rule would ring on it for
 /// ever. One backward Euler step across the band damps it. That step stands only if it shows that
-/// nothing real moves so fast.
+/// nothing real moves so fast, or once Newton has failed in the band.
 class FastBand {
 public:
     void avoid() { avoided_ = true; }
@@ -30,9 +30,14 @@ public:
     /// the step that it replaced, and lifts none until the next corner.
     [[nodiscard]] double judge(const Run& run, double upheaval);
 
+    /// Whether a lifted step has had to stand although a voltage moved in it.
+    [[nodiscard]] bool has_damped() const { return has_damped_; }
+
 private:
     bool avoided_ = false;
     bool in_motion_ = false;
+    bool unsolvable_ = false;
+    bool has_damped_ = false;
     double headroom_ = 0;
     double lifted_from_ = never;
 };

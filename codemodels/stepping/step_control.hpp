@@ -115,7 +115,7 @@ public:
     /// ngspice begins an attempt with this step. Returns a longer one if it lies in the fast band
     /// soon after a corner of ours, and no device has asked for it.
     [[nodiscard]] Plan lift(double step);
-    [[nodiscard]] bool is_lifted() const { return fast_band_.is_lifted(); }
+    [[nodiscard]] const FastBand& fast_band() const { return fast_band_; }
     /// A lifted step has converged. Returns the one to go back to, or `never`.
     [[nodiscard]] double judge_lift(double upheaval) { return fast_band_.judge(run_, upheaval); }
 

@@ -259,24 +259,36 @@ double Transient::review_first_step(Iteration& iteration) {
     return rounding_.voltages_rest() ? control_.judge(step_, review(false), {}).step : never;
 }
 
+/// Returns the step to go back to, or `never` if the lifted one stands.
+double Transient::review_lift() {
+    const bool told = control_.fast_band().has_damped();
+    const double back = control_.judge_lift(gauge_.upheaval(solution(), step_));
+    if (back != never) {
+        ckt_.CKTdeltaOld[1] = accepted_.step;
+    } else if (control_.fast_band().has_damped() && !told) {
+        report(ckt_, banks_.front()->type(), "Warning",
+               "the circuit could not be solved in steps of picoseconds, as happens with some "
+               "op-amp models. From t = " +
+                   format_number(ckt_.CKTtime) + " on, what moves within " +
+                   format_number(step_, 2) + " s after an edge is damped.");
+    }
+    return back;
+}
+
 void Transient::truncate(double& step) {
     open_ = false;
     // ngspice asks twice when it weighs a higher order.
     if (!verdict_) {
         const std::span next(ckt_.CKTrhs, accepted_solution_.size());
         const bool exact = first_solution_.holds(solution(), next, rounding_.of_currents());
-        const bool lifted = control_.is_lifted();
+        const bool lifted = control_.fast_band().is_lifted();
         const bool leaps = !lifted && control_.leaps(step_);
         const bool doubtful = leaps && first_solution_.creeps(solution(), next);
         double wanted = doubtful ? control_.give_up_leap(step_) : never;
         if (wanted == never) {
             wanted = exact ? review(false) : step_;
         }
-        if (lifted) {
-            const double step_back = control_.judge_lift(gauge_.upheaval(solution(), step_));
-            ckt_.CKTdeltaOld[1] = step_back == never ? ckt_.CKTdeltaOld[1] : accepted_.step;
-            wanted = std::min(wanted, step_back);
-        }
+        wanted = std::min(wanted, lifted ? review_lift() : never);
         const StepControl::Plan retry =
             control_.judge(step_, wanted, leaps ? bends() : BendGauge::Excess{});
         verdict_ = retry.step;

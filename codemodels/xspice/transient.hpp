@@ -45,6 +45,7 @@ private:
     [[nodiscard]] double retry_after_failure(const StepControl::Plan& plan);
     [[nodiscard]] double review(bool tentative);
     [[nodiscard]] double review_first_step(Iteration& iteration);
+    [[nodiscard]] double review_lift();
     void follow_shortest_step();
     void warn_of_longer_edge(const Wishes& wishes);
     void warn_of_ddt();

@@ -44,6 +44,16 @@ def test_an_op_amp_that_is_unstable_within_picoseconds_is_left_in_peace(drive, o
     assert error(ours) < 1.5 * max(error(twin), 1e-3 * np.ptp(reference["y"]))
 
 
+@pytest.mark.parametrize("step", ["2u", "0.7u", "0.2u", "0.1u", "30n"])
+def test_such_an_op_amp_reads_a_converter_whose_switch_node_moves_in_picoseconds(step):
+    stage = f"""{inverter(10e3)}vin in 0 3\nd1 0 x d\n.model d d(is=5u n=1.1 rs=20m cjo=200p)
+        {FILTER.replace("lf q", "lf x")}"""
+    ours = simulate(f"""{stage}{CLOCK}a2 q %gd(in x) s\n.model s ideal_switch(r_on=20m)
+        .tran {step} 200u 0 {step}""", allow="rounding keeps|steps of picoseconds")
+    late = np.linspace(150e-6, 200e-6, 5000)
+    assert ours.at("y", late).mean() == pytest.approx(-2 * ours.at("s", late).mean(), rel=2e-3)
+
+
 @pytest.mark.parametrize("volts", [0.1, 2, 100])
 @pytest.mark.parametrize("farads", [1e-12, 25e-12, 100e-12])
 def test_a_real_ring_of_gigahertz_beside_a_controlled_source_keeps_its_overshoot(farads, volts):

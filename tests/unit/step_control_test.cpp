@@ -120,7 +120,7 @@ TEST(StepControl, LiftsAStepOutOfTheFastBandUntilAVoltageMovesInIt) {
     EXPECT_EQ(host.control.lift(1e-12).step, never);
     host.control.avoid_fast_band();
     const StepControl::Plan lifted = host.control.lift(1e-12);
-    EXPECT_TRUE(lifted.step == 100e-12 && lifted.unchecked && host.control.is_lifted());
+    EXPECT_TRUE(lifted.step == 100e-12 && lifted.unchecked && host.control.fast_band().is_lifted());
     EXPECT_EQ(host.control.judge_lift(run.reltol / 2), never);
     host.accept();
     EXPECT_EQ(host.control.lift(2e-12).step, 100e-12);
