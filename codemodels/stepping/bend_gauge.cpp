@@ -32,6 +32,13 @@ constexpr double least_usual_share = 1.0 / 64;
 /// From a tangent it would have half, were it as long as the usual step and the curve a parabola.
 constexpr double harmless_share = 0.35;
 
+/// Volts. A higher one must not excuse more motion: a model's inner nodes may reach megavolts.
+constexpr double highest_that_counts = 12;
+
+/// A voltage rings if it has turned round in this many steps in a row, by this many times vntol.
+constexpr std::uint8_t turns_of_ringing = 3;
+constexpr double least_turn = 1e3;
+
 }  // namespace
 
 BendGauge::BendGauge(const Run& run, std::span<const std::size_t> voltages,
@@ -90,7 +97,7 @@ double BendGauge::upheaval(std::span<const double> solution, double step) const 
             highest = std::max(highest, std::abs(signal.value));
         }
     }
-    return worst / highest;
+    return worst / std::min(highest, highest_that_counts);
 }
 
 void BendGauge::smooth_currents(std::span<double> solution, double step, double rounding) const {
@@ -108,6 +115,7 @@ void BendGauge::accept(std::span<const double> solution, double step, double sha
     // The step after an odd one is measured against an odd slope.
     const bool counts =
         std::exchange(ordinary_, ordinary) && ordinary && share >= least_usual_share;
+    rings_ = false;
     for (Signal& signal : signals_) {
         const double motion = solution[signal.place] - signal.value;
         const double bend = std::abs(motion - signal.slope * step);
@@ -118,6 +126,10 @@ void BendGauge::accept(std::span<const double> solution, double step, double sha
             signal.bent_step = dying ? signal.bent_step : step;
         }
         signal.value = solution[signal.place];
+        const bool turns = signal.is_voltage && motion * signal.slope < 0 &&
+                           std::abs(motion) > least_turn * vntol_;
+        signal.turns = turns ? std::min<std::uint8_t>(signal.turns + 1, turns_of_ringing) : 0;
+        rings_ = rings_ || signal.turns == turns_of_ringing;
         signal.calm_value = step > instant_ ? signal.value : signal.calm_value;
         signal.slope = motion * per_second;
     }

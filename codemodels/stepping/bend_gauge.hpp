@@ -37,7 +37,8 @@ public:
     [[nodiscard]] Excess excess(std::span<const double> solution, double step, double share) const;
 
     /// How far each voltage of a trial step is from the nearest of three: its last value, its line,
-    /// and its value before the last instants. The worst, as a share of the highest voltage.
+    /// and its value before the last instants. The worst, as a share of the highest voltage, or of
+    /// 12 V if that is less.
     [[nodiscard]] double upheaval(std::span<const double> solution, double step) const;
 
     /// Puts back on its line each current that has left it by no more than `rounding`.
@@ -45,6 +46,9 @@ public:
 
     /// An accepted step. An `ordinary` one shows what bends the run puts up with anyway.
     void accept(std::span<const double> solution, double step, double share, bool ordinary);
+
+    /// Whether a voltage has been zigzagging from one accepted point to the next.
+    [[nodiscard]] bool rings() const { return rings_; }
 
 private:
     struct Signal {
@@ -55,6 +59,7 @@ private:
         double bent_step = 0;  ///< In which it had that bend.
         std::uint32_t place = 0;
         bool is_voltage = false;
+        std::uint8_t turns = 0;
     };
 
     std::vector<Signal> signals_;
@@ -63,6 +68,7 @@ private:
     double shortest_fading_step_ = 0;
     double instant_ = 0;
     bool ordinary_ = false;  ///< The last step was.
+    bool rings_ = false;
     double vntol_ = 0;
     double abstol_ = 0;
 };

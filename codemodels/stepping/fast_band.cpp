@@ -15,11 +15,19 @@ constexpr double band_top = 100e-12;
 /// Seconds. Failures in shorter steps than this have other causes, such as a bare diode's corner.
 constexpr double band_bottom = 1e-12;
 
+/// Euler steps against ringing, after one corner. Ringing that outlasts them has another cause.
+constexpr int most_calmings = 4;
+
+double top_of(const Run& run) {
+    return std::min(band_top, Run::coarsest_share * run.max_step);
+}
+
 }  // namespace
 
 void FastBand::begin(double headroom, bool corner) {
     headroom_ = headroom;
     in_motion_ = in_motion_ && !corner;
+    calmings_ = corner ? most_calmings : calmings_;
 }
 
 void FastBand::lower_headroom(double headroom) {
@@ -27,7 +35,7 @@ void FastBand::lower_headroom(double headroom) {
 }
 
 double FastBand::lift(const Run& run, double step) {
-    const double top = std::min({band_top, Run::coarsest_share * run.max_step, headroom_});
+    const double top = std::min(top_of(run), headroom_);
     unsolvable_ = unsolvable_ || run.solvable_step > band_bottom;
     if (!avoided_ || (in_motion_ && !unsolvable_) || step >= host::longest_retry * top) {
         return never;
@@ -35,6 +43,13 @@ double FastBand::lift(const Run& run, double step) {
     headroom_ = 0;
     lifted_from_ = step;
     return top;
+}
+
+bool FastBand::must_calm(const Run& run, double step) {
+    const bool calms =
+        avoided_ && headroom_ > 0 && calmings_ > 0 && step >= host::longest_retry * top_of(run);
+    calmings_ -= calms ? 1 : 0;
+    return calms;
 }
 
 double FastBand::judge(const Run& run, double upheaval) {

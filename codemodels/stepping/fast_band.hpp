@@ -30,6 +30,10 @@ public:
     /// the step that it replaced, and lifts none until the next corner.
     [[nodiscard]] double judge(const Run& run, double upheaval);
 
+    /// A voltage rings after this step. Returns whether the next one is to be taken by backward
+    /// Euler, which ends what the band may have left behind.
+    [[nodiscard]] bool must_calm(const Run& run, double step);
+
     /// Whether a lifted step has had to stand although a voltage moved in it.
     [[nodiscard]] bool has_damped() const { return has_damped_; }
 
@@ -38,6 +42,7 @@ private:
     bool in_motion_ = false;
     bool unsolvable_ = false;
     bool has_damped_ = false;
+    int calmings_ = 0;  ///< That are left until the next corner.
     double headroom_ = 0;
     double lifted_from_ = never;
 };

@@ -309,6 +309,7 @@ StepControl::Plan StepControl::plan(const Accepted& point, const Wishes& wishes)
     } else {
         spare_instants_ = after_jump ? spare_instants_ : 0;
         plan = go_on(point, wishes, wanted, after_jump);
+        plan.euler = plan.euler || (point.rings && fast_band_.must_calm(run_, point.step));
         if (phase_ != Phase::homing && plan.step == own && !plan.euler) {
             return {};
         }

@@ -45,6 +45,7 @@ public:
         bool at_breakpoint = false;  ///< A source has a corner here,
         double next_breakpoint = 0;  ///< and the next one at this time, or else the run ends.
         std::optional<BendGauge::Excess> bend;  ///< If `watches_bends`.
+        bool rings = false;
     };
 
     struct Plan {

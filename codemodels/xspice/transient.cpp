@@ -358,6 +358,7 @@ void Transient::accept() {
         }
         gauge_.accept(solution(), step_, control_.share_of_usual(step_),
                       control_.is_ordinary(step_));
+        accepted_.rings = gauge_.rings();
     }
     std::ranges::copy(solution(), accepted_solution_.begin());
 

@@ -54,11 +54,25 @@ def test_such_an_op_amp_reads_a_converter_whose_switch_node_moves_in_picoseconds
     assert ours.at("y", late).mean() == pytest.approx(-2 * ours.at("s", late).mean(), rel=2e-3)
 
 
+@pytest.mark.parametrize("step", ["2u", "1u", "0.5u", "70n", "50n", "33n"])
+@pytest.mark.parametrize("ohms", [1e3, 3e3])
+def test_such_an_op_amp_is_not_left_ringing_by_a_synchronous_stage(ohms, step):
+    stage = f"""{inverter(ohms)}vin in 0 3\ncx x 0 50p\n{FILTER.replace("lf q", "lf x")}"""
+    ours = simulate(f"""{stage}{CLOCK}a2 q %gd(in x) high\na3 q %gd(x 0) low
+        .model high ideal_switch(r_on=50m)\n.model low ideal_switch(r_on=50m invert=true)
+        .tran {step} 60u 0 {step}""", allow="rounding keeps|steps of picoseconds")
+    twin = simulate(f"{stage}{CLOCK_TWIN}e1 k 0 q 0 3\nrk k x 50m\n.options method=gear\n"
+                    ".tran 20n 60u")
+    assert ours["y"] == pytest.approx(twin.at("y", ours.scale), abs=5e-3 * np.ptp(twin["y"]))
+    assert np.abs(ours.at("cm", np.linspace(51e-6, 54e-6, 300))).max() < 1e-3
+
+
+@pytest.mark.parametrize("highest", [12, 1e6])
 @pytest.mark.parametrize("volts", [0.1, 2, 100])
 @pytest.mark.parametrize("farads", [1e-12, 25e-12, 100e-12])
-def test_a_real_ring_of_gigahertz_beside_a_controlled_source_keeps_its_overshoot(farads, volts):
-    """Within 1 %, or the manual's limit for so fast a motion: reltol of the highest voltage."""
-    result = simulate(f"""{CLOCK}e1 s 0 q 0 {volts}\nvp p 0 12\nrp p 0 1k
+def test_a_real_ring_of_gigahertz_keeps_its_overshoot(farads, volts, highest):
+    """Within 1 %, or the manual's limit for so fast a motion: reltol of at most 12 V."""
+    result = simulate(f"""{CLOCK}e1 s 0 q 0 {volts}\nvp p 0 {highest}\nrp p 0 1k
         r1 s a {np.sqrt(1e-9 / farads) / 10}\nl1 a y 1n\nc1 y 0 {farads}\n.tran 1u 8u 0 1u""")
     peak = volts * (1 + np.exp(-np.pi / np.sqrt(399)))
     assert result["y"].max() == pytest.approx(peak, abs=max(0.01 * volts, 1e-3 * 12))
