@@ -18,9 +18,12 @@ RAMPS = {
     "laplace": (CLOCK + "a2 q %vd(r m) i\nvm m 0 -1\n.model i laplace(num=[4e5] den=[0 1])",
                 TRIANGLE),
 }
+TIME = np.linspace(10, 10 * PERIODS, 20000)
 READERS = {
     "square": ("b1 y 0 v = v(r) * v(r)", np.square),
-    "rectifier": ("b1 y 0 v = abs(v(r))", np.abs),
+    # Its knee drifts along the ramp, so that neither side wins by a point that happens to hit it.
+    "rectifier": ("b1 y 0 v = abs(v(r) + 0.6 - 6k * time)",
+                  lambda ramp: np.abs(ramp + 0.6 - 6e-3 * TIME)),
     "window": ("b1 y 0 v = abs(v(r)) < 0.5 ? 1 : 0", lambda ramp: np.abs(ramp) < 0.5),
     "table": ("a3 r y p\n.model p pwl(x_array=[-2 -0.6 -0.4 0.4 0.6 2] y_array=[0 0 1 1 0 0])",
               lambda ramp: np.clip(3 - 5 * np.abs(ramp), 0, 1)),
@@ -32,12 +35,11 @@ READERS = {
 @pytest.mark.parametrize("ramp", RAMPS)
 def test_a_function_of_our_ramp_is_as_exact_as_that_of_a_stock_source(ramp, reader, load):
     (source, corners), (part, function) = RAMPS[ramp], READERS[reader]
-    time = np.linspace(10, 10 * PERIODS, 20000)
-    exact = function(np.interp(time, *zip(*corners), period=10))
+    exact = function(np.interp(TIME, *zip(*corners), period=10))
 
     def error(drive):
         result = simulate(f"{drive}\n{part}\n{load}\n.tran 5u {10 * PERIODS}u 0 5u")
-        return np.sqrt(np.mean((result.at("y", 1e-6 * time) - exact) ** 2))
+        return np.sqrt(np.mean((result.at("y", 1e-6 * TIME) - exact) ** 2))
 
     table = " ".join(f"{10 * period + at}u {volts}"
                      for period in range(PERIODS + 1) for at, volts in corners)
