@@ -52,22 +52,12 @@ const IFparseTree* expression_of(CKTcircuit& ckt, const IFdevice& type, GENinsta
 }
 
 bool has_ddt(CKTcircuit& ckt) {
-    const std::span<GENmodel* const> lists = model_lists(ckt);
-    for (std::size_t number = 0; number < lists.size(); ++number) {
-        const IFdevice* type = xspice_loader::host_simulator().devices[number];
-        if (type == nullptr || std::string_view(type->name) != "ASRC") {
-            continue;
-        }
-        for (GENmodel* model = lists[number]; model != nullptr; model = model->GENnextModel) {
-            for (GENinstance* each = model->GENinstances; each != nullptr;
-                 each = each->GENnextInstance) {
-                if (calls_ddt(expression_of(ckt, *type, *each))) {
-                    return true;
-                }
-            }
-        }
-    }
-    return false;
+    bool found = false;
+    for_each_instance(ckt, {}, [&](const IFdevice& type, GENinstance& instance) {
+        found = found || (std::string_view(type.name) == "ASRC" &&
+                          calls_ddt(expression_of(ckt, type, instance)));
+    });
+    return found;
 }
 
 }  // namespace edgewise::xspice

@@ -122,19 +122,9 @@ void QuietNets::add_other(CKTcircuit& ckt, const IFdevice& type, GENinstance& in
 }
 
 void QuietNets::add_others(CKTcircuit& ckt, std::span<const int> own_types) {
-    const std::size_t listed = model_lists(ckt).size();
-    for (int number = 0; std::cmp_less(number, listed); ++number) {
-        const IFdevice* type = xspice_loader::host_simulator().devices[number];
-        if (type == nullptr || std::ranges::count(own_types, number) > 0) {
-            continue;
-        }
-        for (GENmodel* model = ckt.CKThead[number]; model != nullptr; model = model->GENnextModel) {
-            for (GENinstance* each = model->GENinstances; each != nullptr;
-                 each = each->GENnextInstance) {
-                add_other(ckt, *type, *each);
-            }
-        }
-    }
+    for_each_instance(ckt, own_types, [&](const IFdevice& type, GENinstance& instance) {
+        add_other(ckt, type, instance);
+    });
 }
 
 bool QuietNets::drives_only_quiet(const SPICEdev& type, const MIFinstance& instance) const {

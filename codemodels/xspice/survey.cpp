@@ -55,30 +55,33 @@ Presets presets(const CKTcircuit& ckt, bool transient) {
     return found;
 }
 
-std::span<GENmodel* const> model_lists(const CKTcircuit& ckt) {
+void for_each_instance(const CKTcircuit& ckt, std::span<const int> skipped_types,
+                       const std::function<void(const IFdevice&, GENinstance&)>& visit) {
+    const IFsimulator& simulator = xspice_loader::host_simulator();
     // The circuit's list ends before the types of a library that was loaded after it was read.
-    return {ckt.CKThead,
-            std::min(xspice_loader::platform::allocated_size(ckt.CKThead) / sizeof(GENmodel*),
-                     static_cast<std::size_t>(xspice_loader::host_simulator().numDevices))};
-}
-
-bool may_integrate_explicitly(const CKTcircuit& ckt) {
-    const std::span<GENmodel* const> lists = model_lists(ckt);
-    for (std::size_t number = 0; number < lists.size(); ++number) {
-        const IFdevice* type = xspice_loader::host_simulator().devices[number];
-        if (type == nullptr || type->cm_func == nullptr || std::string_view(type->name) == "int") {
+    const std::size_t listed =
+        xspice_loader::platform::allocated_size(ckt.CKThead) / sizeof(GENmodel*);
+    for (int number = 0; number < simulator.numDevices && std::cmp_less(number, listed); ++number) {
+        const IFdevice* type = simulator.devices[number];
+        if (type == nullptr || std::ranges::count(skipped_types, number) > 0) {
             continue;
         }
-        for (const GENmodel* model = lists[number]; model != nullptr; model = model->GENnextModel) {
-            for (const GENinstance* each = model->GENinstances; each != nullptr;
+        for (GENmodel* model = ckt.CKThead[number]; model != nullptr; model = model->GENnextModel) {
+            for (GENinstance* each = model->GENinstances; each != nullptr;
                  each = each->GENnextInstance) {
-                if (reinterpret_cast<const MIFinstance*>(each)->num_intgr > 0) {
-                    return true;
-                }
+                visit(*type, *each);
             }
         }
     }
-    return false;
+}
+
+bool may_integrate_explicitly(const CKTcircuit& ckt) {
+    bool found = false;
+    for_each_instance(ckt, {}, [&](const IFdevice& type, const GENinstance& instance) {
+        found = found || (type.cm_func != nullptr && std::string_view(type.name) != "int" &&
+                          reinterpret_cast<const MIFinstance&>(instance).num_intgr > 0);
+    });
+    return found;
 }
 
 bool may_differentiate(const CKTcircuit& ckt) {
@@ -89,16 +92,11 @@ bool others_are_linear(const CKTcircuit& ckt, std::span<const int> own_types) {
     static constexpr std::array<std::string_view, 10> linear{
         "Resistor", "Capacitor", "Inductor", "mutual", "Vsource",
         "Isource",  "VCVS",      "VCCS",     "CCVS",   "CCCS"};
-    const std::span<GENmodel* const> lists = model_lists(ckt);
-    for (int number = 0; std::cmp_less(number, lists.size()); ++number) {
-        const IFdevice* type = xspice_loader::host_simulator().devices[number];
-        if (type != nullptr && ckt.CKThead[number] != nullptr &&
-            std::ranges::count(own_types, number) == 0 &&
-            std::ranges::count(linear, type->name) == 0) {
-            return false;
-        }
-    }
-    return true;
+    bool all = true;
+    for_each_instance(ckt, own_types, [&](const IFdevice& type, const GENinstance& /*instance*/) {
+        all = all && std::ranges::count(linear, type.name) > 0;
+    });
+    return all;
 }
 
 StepControl::Memory memory_of(const CKTcircuit& ckt, int own_states) {

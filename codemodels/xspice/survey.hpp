@@ -3,6 +3,7 @@
 // What we need to know of the circuit around our devices.
 
 #include <cstddef>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -20,8 +21,9 @@ namespace edgewise::xspice {
 /// .ic counts only for a transient.
 [[nodiscard]] Presets presets(const CKTcircuit& ckt, bool transient);
 
-/// The first model of each type of device, by the type's number.
-[[nodiscard]] std::span<GENmodel* const> model_lists(const CKTcircuit& ckt);
+/// Visits every device in the circuit whose type's number is not among `skipped_types`.
+void for_each_instance(const CKTcircuit& ckt, std::span<const int> skipped_types,
+                       const std::function<void(const IFdevice&, GENinstance&)>& visit);
 
 /// Whether a code model calls cm_analog_integrate(), other than `int`, which hands it the present
 /// input. That shows only once a step has been loaded.
