@@ -1,4 +1,4 @@
-#include "devices/comparator.hpp"
+#include "models/comparators/comparator.hpp"
 #include "xspice/bank.hpp"
 
 void cm_comparator(ARGS) {

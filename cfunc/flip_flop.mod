@@ -1,4 +1,4 @@
-#include "devices/flip_flop.hpp"
+#include "models/logic/flip_flop.hpp"
 #include "xspice/bank.hpp"
 
 void cm_flip_flop(ARGS) {

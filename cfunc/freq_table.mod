@@ -1,4 +1,4 @@
-#include "devices/freq_table.hpp"
+#include "models/filters/freq_table.hpp"
 #include "xspice/bank.hpp"
 
 void cm_freq_table(ARGS) {

@@ -1,4 +1,4 @@
-#include "devices/gate.hpp"
+#include "models/logic/gate.hpp"
 #include "xspice/bank.hpp"
 
 void cm_gate(ARGS) {

@@ -1,4 +1,4 @@
-#include "devices/hyst_comparator.hpp"
+#include "models/comparators/hyst_comparator.hpp"
 #include "xspice/bank.hpp"
 
 void cm_hyst_comparator(ARGS) {

@@ -1,4 +1,4 @@
-#include "devices/ideal_diode.hpp"
+#include "models/power/ideal_diode.hpp"
 #include "xspice/bank.hpp"
 
 void cm_ideal_diode(ARGS) {

@@ -1,4 +1,4 @@
-#include "devices/ideal_switch.hpp"
+#include "models/power/ideal_switch.hpp"
 #include "xspice/bank.hpp"
 
 void cm_ideal_switch(ARGS) {

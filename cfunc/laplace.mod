@@ -1,4 +1,4 @@
-#include "devices/laplace.hpp"
+#include "models/filters/laplace.hpp"
 #include "xspice/bank.hpp"
 
 void cm_laplace(ARGS) {

@@ -1,4 +1,4 @@
-#include "devices/loop_hyst.hpp"
+#include "models/comparators/loop_hyst.hpp"
 #include "xspice/bank.hpp"
 
 void cm_loop_hyst(ARGS) {

@@ -1,4 +1,4 @@
-#include "devices/moving_average.hpp"
+#include "models/filters/moving_average.hpp"
 #include "xspice/bank.hpp"
 
 void cm_moving_average(ARGS) {

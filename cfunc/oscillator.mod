@@ -1,4 +1,4 @@
-#include "devices/oscillator.hpp"
+#include "models/logic/oscillator.hpp"
 #include "xspice/bank.hpp"
 
 void cm_oscillator(ARGS) {

@@ -1,4 +1,4 @@
-#include "devices/output_stage.hpp"
+#include "models/parts/output_stage.hpp"
 #include "xspice/bank.hpp"
 
 void cm_output_stage(ARGS) {

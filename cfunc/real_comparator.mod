@@ -1,4 +1,4 @@
-#include "devices/real_comparator.hpp"
+#include "models/parts/real_comparator.hpp"
 #include "xspice/bank.hpp"
 
 void cm_real_comparator(ARGS) {

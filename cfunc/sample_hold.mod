@@ -1,4 +1,4 @@
-#include "devices/sample_hold.hpp"
+#include "models/logic/sample_hold.hpp"
 #include "xspice/bank.hpp"
 
 void cm_sample_hold(ARGS) {

@@ -1,4 +1,4 @@
-#include "devices/tanh_hyst.hpp"
+#include "models/comparators/tanh_hyst.hpp"
 #include "xspice/bank.hpp"
 
 void cm_tanh_hyst(ARGS) {

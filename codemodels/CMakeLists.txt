@@ -14,17 +14,9 @@ if("NEWTRUNC" IN_LIST NGSPICE_HOST_FEATURES)
 endif()
 
 # What ties devices to ngspice. The tests link it into a pack of their own too.
-add_library(edgewise_host OBJECT
-    xspice/circuit.cpp
-    xspice/expressions.cpp
-    xspice/hooks.cpp
-    xspice/messages.cpp
-    xspice/parameters.cpp
-    xspice/quiet_nets.cpp
-    xspice/rounding.cpp
-    xspice/survey.cpp
-    xspice/transient.cpp
-    xspice/wiring.cpp)
+file(GLOB_RECURSE host_sources CONFIGURE_DEPENDS xspice/*.cpp)
+list(FILTER host_sources EXCLUDE REGEX "/xspice/loader/[^/]*$")
+add_library(edgewise_host OBJECT ${host_sources})
 target_include_directories(edgewise_host PRIVATE xspice/loader)
 target_link_libraries(edgewise_host PUBLIC edgewise_core ngspice::headers)
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "devices/run.hpp"
+#include "contract/run.hpp"
 
 namespace edgewise {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "devices/run.hpp"
+#include "contract/run.hpp"
 
 namespace edgewise {
 

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "devices/device.hpp"
+#include "contract/device.hpp"
 #include "stepping/bend_gauge.hpp"
 #include "stepping/fast_band.hpp"
 #include "stepping/solvable_step.hpp"

@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "devices/device.hpp"
-#include "devices/errors.hpp"
+#include "contract/concepts.hpp"
+#include "contract/errors.hpp"
 #include "xspice/messages.hpp"
 #include "xspice/parameters.hpp"
 #include "xspice/quiet_nets.hpp"
@@ -103,7 +103,7 @@ void for_each_bank(const Banks& banks, Action action) {
     }
 }
 
-template <typename Device>
+template <SteppedDevice Device>
 class DeviceBank final : public Bank {
 public:
     DeviceBank(const DeviceType& type, const MIFmodel& model, std::unique_ptr<Device> device)
@@ -298,7 +298,7 @@ struct Binding : Mif_Private_t {
 };
 
 /// Makes the model's device from its parameters. Its ports are the pins of the .ifs file.
-template <typename Device>
+template <SteppedDevice Device>
 void bind(Mif_Private_t* call, const typename Device::Parameters& parameters) {
     const auto& binding = *static_cast<Binding*>(call);
     auto device = std::make_unique<Device>(parameters);

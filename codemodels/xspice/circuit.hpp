@@ -6,7 +6,7 @@
 #include <set>
 #include <vector>
 
-#include "devices/relaxation.hpp"
+#include "contract/relaxation.hpp"
 #include "xspice/bank.hpp"
 #include "xspice/transient.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "devices/errors.hpp"
+#include "contract/errors.hpp"
 
 namespace edgewise::xspice {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <string_view>
 
-#include "xspice/expressions.hpp"
+#include "xspice/b_sources.hpp"
 #include "xspice/survey.hpp"
 
 namespace edgewise::xspice {

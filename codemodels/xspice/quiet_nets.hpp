@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "devices/device.hpp"
+#include "contract/device.hpp"
 #include "xspice/wiring.hpp"
 
 namespace edgewise::xspice {

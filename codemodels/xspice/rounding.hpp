@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "devices/device.hpp"
+#include "contract/device.hpp"
 #include "ngspice_api.hpp"
 #include "stepping/newton_watch.hpp"
 

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "stepping/host_rules.hpp"
-#include "xspice/expressions.hpp"
+#include "xspice/b_sources.hpp"
 #include "xspice/survey.hpp"
 
 namespace edgewise::xspice {

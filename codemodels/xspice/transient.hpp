@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "devices/relaxation.hpp"
+#include "contract/relaxation.hpp"
 #include "stepping/bend_gauge.hpp"
 #include "stepping/first_solution.hpp"
 #include "stepping/step_control.hpp"

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "devices/ports.hpp"
+#include "contract/ports.hpp"
 #include "ngspice_api.hpp"
 
 namespace edgewise::xspice {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "devices/device.hpp"
+#include "contract/device.hpp"
 
 namespace edgewise {
 

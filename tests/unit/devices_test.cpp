@@ -5,16 +5,16 @@
 #include <cstdlib>
 #include <new>
 
-#include "devices/comparator.hpp"
-#include "devices/errors.hpp"
-#include "devices/flip_flop.hpp"
-#include "devices/hyst_comparator.hpp"
-#include "devices/ideal_diode.hpp"
-#include "devices/ideal_switch.hpp"
-#include "devices/laplace.hpp"
-#include "devices/oscillator.hpp"
-#include "devices/sample_hold.hpp"
-#include "devices/tanh_hyst.hpp"
+#include "contract/errors.hpp"
+#include "models/comparators/comparator.hpp"
+#include "models/comparators/hyst_comparator.hpp"
+#include "models/comparators/tanh_hyst.hpp"
+#include "models/filters/laplace.hpp"
+#include "models/logic/flip_flop.hpp"
+#include "models/logic/oscillator.hpp"
+#include "models/logic/sample_hold.hpp"
+#include "models/power/ideal_diode.hpp"
+#include "models/power/ideal_switch.hpp"
 
 namespace {
 int allocations = 0;

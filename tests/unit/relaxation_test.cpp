@@ -1,4 +1,4 @@
-#include "devices/relaxation.hpp"
+#include "contract/relaxation.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,0 +1,45 @@
+#pragma once
+
+// What an engine may call on a device. One object serves all instances of a .model, and its
+// parameters are constant. All that an instance remembers is in its State, and all that trials have
+// taught is in its Scratch.
+
+#include <concepts>
+
+#include "contract/device.hpp"
+
+namespace edgewise {
+
+/// Every device: it is made from a card, and has an operating point and a small-signal gain.
+template <typename Device>
+concept StaticDevice = std::constructible_from<Device, const typename Device::Parameters&> &&
+    std::semiregular<typename Device::State> && std::semiregular<typename Device::Scratch> &&
+    requires(const Device device, typename Device::State state, typename Device::Scratch scratch,
+             const Ports ports, Inputs inputs, Iteration iteration, Outputs outputs, double omega) {
+    /// Forgets everything, for a new analysis.
+    device.reset(state, scratch, ports);
+    /// One Newton iteration of an operating point.
+    device.bias(std::as_const(state), scratch, inputs, iteration, outputs);
+    /// Commits to the operating point.
+    { device.settle(state, std::as_const(scratch), inputs) } -> std::same_as<Finding>;
+    device.gain(std::as_const(scratch), omega, outputs);
+};
+
+/// Every device: it runs under ngspice's integrator.
+template <typename Device>
+concept SteppedDevice = StaticDevice<Device> &&
+    requires(Device unprepared, const Device device, typename Device::State state,
+             typename Device::Scratch scratch, const Run run, const Start start, const Point point,
+             Iteration iteration, Outputs outputs) {
+    unprepared.prepare(run);
+    /// Begins a transient, and goes on after new parameters.
+    { device.start(state, scratch, start) } -> std::same_as<Wishes>;
+    { device.restart(state, scratch, start) } -> std::same_as<Wishes>;
+    /// One Newton iteration of a trial step, which leaves the accepted state alone.
+    device.step(std::as_const(state), scratch, point, iteration, outputs);
+    /// The step to retry with, or `never` to let the converged trial pass.
+    { device.review(std::as_const(state), scratch, point) } -> std::same_as<double>;
+    { device.accept(state, scratch, point) } -> std::same_as<Wishes>;
+};
+
+}  // namespace edgewise

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <optional>
+
+#include "models/common/edge_driver.hpp"
+#include "models/common/probe.hpp"
+#include "models/common/threshold.hpp"
+
+namespace edgewise {
+
+/// Holds the input as it was at the clock's located edge. The output is the held value, or the
+/// input while it tracks; an ideal edge leads from the one to the other.
+class SampleHold {
+public:
+    struct Parameters {
+        double threshold;
+        bool track;
+        std::optional<double> history;
+        std::optional<double> ttol;
+    };
+
+    struct State {
+        bool opening = false;  ///< In the first step under uic.
+        double input = 0;      ///< At the last accepted point.
+        EdgeGenerator held;
+        EdgeGenerator tracking;  ///< The input's share of the output.
+        Threshold::State clock;
+    };
+
+    struct Scratch {
+        CrossingSearch search;
+        ProbePath probe;
+    };
+
+    static constexpr Signals signals{.deciding_input = 1};
+
+    explicit SampleHold(const Parameters& parameters);
+
+    void prepare(const Run& run);
+    static void reset(State& state, Scratch& scratch, const Ports& ports);
+
+    void bias(const State& remembered, Scratch& scratch, Inputs inputs, Iteration& iteration,
+              Outputs& outputs) const;
+    static Finding settle(State& /*state*/, const Scratch& /*scratch*/, Inputs /*inputs*/) {
+        return {};
+    }
+    static void gain(const Scratch& /*scratch*/, double /*omega*/, Outputs& outputs) {
+        outputs.add_slope(0, 0, 1);
+    }
+
+    Wishes start(State& state, Scratch& scratch, const Start& start) const;
+    Wishes restart(State& state, Scratch& scratch, const Start& start) const;
+    void step(const State& accepted, Scratch& scratch, const Point& now, Iteration& iteration,
+              Outputs& outputs) const;
+    [[nodiscard]] double review(const State& accepted, Scratch& scratch, const Point& now) const;
+    Wishes accept(State& state, Scratch& scratch, const Point& now) const;
+
+private:
+    [[nodiscard]] Affine output(const State& state, double time) const;
+    [[nodiscard]] bool matters(const State& accepted, const Point& now) const;
+    void follow_clock(State& state, const Point& now) const;
+
+    bool track_;
+    std::optional<double> history_;
+    EdgeDriver driver_;
+    Threshold threshold_;
+};
+
+}  // namespace edgewise

@@ -1,0 +1,123 @@
+#include "models/power/ideal_switch.hpp"
+
+namespace edgewise {
+namespace {
+
+/// The chatter guard steps in after 16 rebounds. One that goes on through this many of its holds
+/// too is the switch's own doing, and not a chattering neighbour's.
+constexpr int fatal_rebounds = 24;
+constexpr int telling_rebounds = 8;
+
+/// Of the control's size. A control that only creeps back belongs to a loop that regulates.
+constexpr double trifling_share = 1e-3;
+
+Point control_of(Point point) {
+    point.inputs = point.inputs.first(1);
+    return point;
+}
+
+}  // namespace
+
+IdealSwitch::Control::Control(const Parameters& parameters)
+    : ComparatorBase({.low = parameters.invert ? 1.0 : 0.0,
+                      .high = parameters.invert ? 0.0 : 1.0,
+                      .hysteresis = parameters.h > 0,
+                      .timing = {parameters.ttol, parameters.delay, parameters.delay_rise,
+                                 parameters.delay_fall}}),
+      threshold_(parameters.threshold),
+      half_band_(parameters.h / 2) {}
+
+Level IdealSwitch::Control::decide(Level level, const Pair& inputs) const {
+    const double edge = threshold_ + (level == Level::high ? -half_band_ : half_band_);
+    return inputs[0] > edge ? Level::high : Level::low;
+}
+
+Boundary IdealSwitch::Control::boundary(Level level, const Pair& /*before*/,
+                                        const Pair& /*after*/) const {
+    return level == Level::low ? Boundary{{1, 0}, -threshold_ - half_band_}
+                               : Boundary{{-1, 0}, threshold_ - half_band_};
+}
+
+bool IdealSwitch::Control::is_far_across(Level level, double control) const {
+    return boundary(level, {}, {}).distance({control, 0}) >
+           trifling_share * std::max({std::abs(control), std::abs(threshold_), trifling_share});
+}
+
+IdealSwitch::IdealSwitch(const Parameters& parameters)
+    : control_(parameters), conductances_(parameters.r_on, parameters.r_off) {}
+
+void IdealSwitch::prepare(const Run& run) {
+    control_.prepare(run);
+    instant_ = run.usable(run.instant());
+}
+
+void IdealSwitch::reset(State& state, Scratch& scratch, const Ports& ports) const {
+    state = {};
+    scratch = {};
+    control_.reset(state.control, scratch.control, {{ports.inputs[0]}, {{}}});
+}
+
+void IdealSwitch::conduct(bool closed, Scratch& scratch, Iteration& iteration,
+                          Outputs& outputs) const {
+    const double conductance = closed ? conductances_.on : conductances_.off;
+    iteration.rewires |= scratch.conductance != conductance && scratch.conductance != 0;
+    scratch.conductance = conductance;
+    outputs.set(0, Affine{0, conductance}, 1);
+}
+
+void IdealSwitch::bias(const State& remembered, Scratch& scratch, Inputs inputs,
+                       Iteration& iteration, Outputs& outputs) const {
+    const double drive =
+        control_.bias_output(remembered.control, scratch.control, inputs.first(1), iteration);
+    conduct(drive > 0.5, scratch, iteration, outputs);
+}
+
+Wishes IdealSwitch::start(State& state, Scratch& scratch, const Start& start) const {
+    const Wishes wishes = control_.start(state.control, scratch.control,
+                                         {control_of(start.point), {}, start.from_uic});
+    state.drive = control_.output_at(state.control, start.point.time);
+    return wishes;
+}
+
+Wishes IdealSwitch::restart(State& state, Scratch& scratch, const Start& start) const {
+    Wishes wishes = control_.restart(state.control, scratch.control, {control_of(start.point)});
+    wishes.turn_corner(instant_ / 2);
+    return wishes;
+}
+
+void IdealSwitch::step(const State& accepted, Scratch& scratch, const Point& now,
+                       Iteration& iteration, Outputs& outputs) const {
+    const double drive =
+        control_.step_output(accepted.control, scratch.control, control_of(now), iteration);
+    const bool moves =
+        drive != accepted.drive && accepted.control.opening == ComparatorBase::Opening::none;
+    conduct(drive > (moves ? accepted.drive : 0.5), scratch, iteration, outputs);
+}
+
+double IdealSwitch::review(const State& accepted, Scratch& scratch, const Point& now) const {
+    return control_.review(accepted.control, scratch.control, control_of(now));
+}
+
+Wishes IdealSwitch::accept(State& state, Scratch& scratch, const Point& now) const {
+    const bool moved = control_.output_at(state.control, now.time) != state.drive;
+    if (now.time - state.control.trace.time() > instant_ && !moved) {
+        state.rebounds = state.fresh ? 0 : state.rebounds;
+        state.fresh = false;
+    } else if ((state.fresh || moved) &&
+               control_.is_far_across(state.control.level, now.inputs[0])) {
+        ++state.rebounds;
+        state.fresh = false;
+    } else {
+        state.fresh = state.fresh || moved;
+    }
+    Wishes wishes = control_.accept(state.control, scratch.control, control_of(now));
+    state.drive = control_.output_at(state.control, now.time);
+    wishes.stiff = wishes.corner;
+    if (state.rebounds >= telling_rebounds) {
+        wishes.warning = nullptr;
+        wishes.conflict = state.rebounds >= fatal_rebounds ? Conflict::fatal : Conflict::involved;
+    }
+    return wishes;
+}
+
+}  // namespace edgewise
