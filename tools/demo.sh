@@ -4,4 +4,4 @@ set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 "$root/tools/setup.sh"
-exec /usr/bin/python3 -B "$root/tests/benchmarks/demo.py" "$root/build/demo.png"
+exec /usr/bin/python3 -B "$root/benchmarks/demo.py" "$root/build/demo.png"

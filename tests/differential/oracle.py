@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from differential.stock import TWIN_EDGES, switched_twins, traced_twins
-from simulation.harness import ROUNDING_WARNING, run
+from support.harness import ROUNDING_WARNING, run
 
 ALLOWED_RATIO = 1.5
 # An error within ngspice's own tolerances is none: reltol of the signal's swing, vntol, abstol.

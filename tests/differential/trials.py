@@ -10,7 +10,7 @@ from differential.families import FAMILIES, Dice
 from differential.loops import EMBEDDED, feedback
 from differential.parts import PARTS
 from differential.stock import IDLE_INPUTS, IDLE_PATH, IDLE_STOCK, pacer, switched_twins
-from simulation.harness import sine_crossings
+from support.harness import sine_crossings
 
 # The seeds from here on are for the real parts.
 FIRST_PART = 1_000_000

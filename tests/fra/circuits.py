@@ -4,7 +4,7 @@ loop gain."""
 import numpy as np
 
 from fra.references import Converter, exact_loop_gain, voltage_mode_buck, with_aliases
-from simulation.harness import ROOT
+from support.harness import ROOT
 
 SWITCHES = """
 .model switch ideal_switch(r_on=1u)

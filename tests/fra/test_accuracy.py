@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from fra.circuits import CONVERTERS, LINEAR, example
 from fra.references import voltage_mode_buck
-from simulation.harness import simulate
+from support.harness import simulate
 
 
 def assert_true(outcome, reference):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from simulation.harness import ROOT
+from support.harness import ROOT
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from edgewise import pack
-from simulation.harness import ROOT
+from support.harness import ROOT
 
 DECK = """one include
 .include "{library}"

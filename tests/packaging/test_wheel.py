@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from edgewise import __version__
-from simulation.harness import ROOT
+from support.harness import ROOT
 
 PIP = ["-m", "pip", "--disable-pip-version-check", "--no-cache-dir"]
 OFFLINE = ["--no-index", "--no-build-isolation"]

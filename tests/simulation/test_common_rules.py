@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 import pytest
 
-from simulation.harness import refusal, run, simulate
-from simulation.marks import needs_sparse
+from support.harness import refusal, run, simulate
+from support.marks import needs_sparse
 
 # Pins, card, and the output for an input of 2 (V or A).
 MODELS = {

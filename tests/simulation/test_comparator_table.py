@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from simulation.harness import assert_edges, simulate, sine_crossings
+from support.harness import assert_edges, simulate, sine_crossings
 
 both_modes = pytest.mark.parametrize("interp", ["stepped", "ramped"])
 

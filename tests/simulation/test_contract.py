@@ -5,7 +5,7 @@ import pytest
 
 from conftest import BUILD
 from edgewise import pack
-from simulation.harness import simulate
+from support.harness import simulate
 
 PARTS = """
     v1 a 0 dc 1 ac 1

@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pytest
 
-from simulation import controller_references as references
-from simulation.harness import ROOT, assert_edges, simulate
+from support import controller_references as references
+from support.harness import ROOT, assert_edges, simulate
 
 
 def example(name, **parameters):

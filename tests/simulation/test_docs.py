@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from edgewise import pack
-from simulation.harness import ROOT
+from support.harness import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 DECKS = {

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from simulation.harness import assert_edges, crossings, simulate, sine_crossings
+from support.harness import assert_edges, crossings, simulate, sine_crossings
 
 CARDS = {
     "comparator": "comparator(ttol={tolerance} {more})",

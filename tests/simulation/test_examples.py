@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from edgewise import pack, rawfile
-from simulation.harness import ROOT, assert_edges, crossings, sine_crossings
+from support.harness import ROOT, assert_edges, crossings, sine_crossings
 
 EXAMPLES = ROOT / "spice_examples"
 

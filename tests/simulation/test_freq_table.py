@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import signal, special
 
-from simulation.harness import refusal, simulate
+from support.harness import refusal, simulate
 
 STEP = "v1 in 0 pwl(0 0 1n 1) ac 1\n"
 # The programs of 1 / sqrt(1 + s T) and exp(-sqrt(s T)).

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from simulation.harness import assert_edges, refusal, simulate, sine_crossings
+from support.harness import assert_edges, refusal, simulate, sine_crossings
 
 
 def loop_hyst(source, loop="out", parameters="vmin=-0.2 vmax=0.5"):

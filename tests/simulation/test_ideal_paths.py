@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from simulation.harness import ROUNDING_WARNING, assert_edges, run, simulate, sine_crossings
+from support.harness import ROUNDING_WARNING, assert_edges, run, simulate, sine_crossings
 
 both_methods = pytest.mark.parametrize("method", ["trap", "gear"])
 both_starts = pytest.mark.parametrize("start", ["", "uic"])

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from simulation.harness import assert_edges, refusal, simulate, sine_crossings
-from simulation.laplace_reference import block
-from simulation.marks import needs_sparse
+from support.harness import assert_edges, refusal, simulate, sine_crossings
+from support.laplace_reference import block
+from support.marks import needs_sparse
 
 
 def assert_follows(result, formula, tolerance=1e-10):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from simulation.harness import assert_edges, simulate
+from support.harness import assert_edges, simulate
 
 both_starts = pytest.mark.parametrize("start", ["", "uic"])
 

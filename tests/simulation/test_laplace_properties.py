@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from simulation.harness import simulate
-from simulation.laplace_reference import block, coefficients, ramp_response, roots
+from support.harness import simulate
+from support.laplace_reference import block, coefficients, ramp_response, roots
 
 
 def random_roots(random, count, stable):

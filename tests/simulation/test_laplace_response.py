@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from simulation.harness import simulate
-from simulation.laplace_reference import (
+from support.harness import simulate
+from support.laplace_reference import (
     block,
     coefficients,
     ramp_response,

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from simulation.harness import ROOT, ROUNDING_WARNING, assert_edges, simulate, sine_crossings
+from support.harness import ROOT, ROUNDING_WARNING, assert_edges, simulate, sine_crossings
 
 EDGES = sine_crossings(1.03e3, 0.25, 5e-3)
 SOURCE = """

@@ -6,8 +6,8 @@ import random
 import numpy as np
 import pytest
 
-from simulation.harness import assert_edges, simulate, sine_crossings
-from simulation.marks import needs_sparse
+from support.harness import assert_edges, simulate, sine_crossings
+from support.marks import needs_sparse
 
 both_starts = pytest.mark.parametrize("start", ["", "uic"])
 FUNCTIONS = {"and": all, "or": any, "xor": lambda bits: sum(bits) % 2 == 1}

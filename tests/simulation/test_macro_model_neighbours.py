@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from simulation.harness import run, simulate
+from support.harness import run, simulate
 
 CLOCK = 'a1 null q c\n.model c oscillator(shape="square" freq=100k phase=180)\n'
 CLOCK_TWIN = "v1 q 0 pulse(0 1 4.9995u 1n 1n 4.999u 10u)\n"

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from simulation.harness import refusal, simulate
+from support.harness import refusal, simulate
 
 PLACES, WEIGHTS = np.polynomial.legendre.leggauss(400)
 AGES = (PLACES + 1) / 2

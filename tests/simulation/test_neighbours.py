@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from edgewise import pack
-from simulation.harness import ROUNDING_WARNING, assert_edges, simulate, sine_crossings
+from support.harness import ROUNDING_WARNING, assert_edges, simulate, sine_crossings
 
 IDLE = "vi i 0 1\nai i 0 io idle\n.model idle comparator\n"
 IDLE_STOCK = "vi i 0 0\nai i io idle\n.model idle gain\n"

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from simulation.harness import assert_edges, simulate
+from support.harness import assert_edges, simulate
 
 PERIODS = 20
 CLOCK = 'a1 null q clock\n.model clock oscillator(shape="square" freq=100k out_low=-1)\n'

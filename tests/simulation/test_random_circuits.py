@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pytest
 
-from simulation.harness import run
+from support.harness import run
 
 COUNT = int(os.environ.get("EDGEWISE_RANDOM_CIRCUITS", 500))
 EXTREMES = [0, -0.0, 1e-300, -1e-300, 1e-30, 1e30, -1e30, 1e99, 1e300, -1e300, "1e999"]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.signal import lsim
 
-from simulation.harness import assert_edges, simulate, sine_crossings
-from simulation.marks import needs_sparse
+from support.harness import assert_edges, simulate, sine_crossings
+from support.marks import needs_sparse
 
 both_starts = pytest.mark.parametrize("start", ["", "uic"])
 LOOP = "r1 out c 10k\nc1 c 0 1n\nr2 out p 10k\nr4 p 0 10k\n"

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from simulation.harness import assert_edges, simulate
+from support.harness import assert_edges, simulate
 
 CARRIER = 'a1 null ref carrier\n.model carrier oscillator(shape="triangle" freq=100k out_low=-1)\n'
 PWM = CARRIER + """

@@ -5,7 +5,7 @@ import functools
 
 import numpy as np
 
-from simulation.harness import simulate
+from support.harness import simulate
 
 run = functools.cache(simulate)
 

@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from simulation.harness import refusal, simulate
+from support.harness import refusal, simulate
 from simulation.parts.benches import at_rest, current_mode, voltage_mode
 from simulation.subcircuits.netlists import FALLBACKS
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from simulation.harness import ROOT, simulate
+from support.harness import ROOT, simulate
 from simulation.parts.benches import at_rest, current_mode, duty, period, voltage_mode
 
 

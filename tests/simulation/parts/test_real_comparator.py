@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from simulation.harness import assert_edges, refusal, simulate
+from support.harness import assert_edges, refusal, simulate
 from simulation.parts.benches import Comparator
 
 # Its delay is 100 ns * (1 + 40 mV / overdrive), with edges that take next to nothing.

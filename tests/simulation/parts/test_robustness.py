@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
-from simulation.harness import assert_edges, simulate
+from support.harness import assert_edges, simulate
 from simulation.subcircuits.netlists import FALLBACKS, REAL_PARTS, SUBCIRCUITS
 
 NO_DC_STATE = "no consistent DC state"

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from simulation.harness import ROOT
+from support.harness import ROOT
 from simulation.parts.benches import FIGURES
 
 PAGES = ["comparator-parts", "555", "uc384x", "tl494"]

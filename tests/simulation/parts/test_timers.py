@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from differential.families import POWER_MOSFET
-from simulation.harness import ROUNDING_WARNING, assert_edges, simulate
+from support.harness import ROUNDING_WARNING, assert_edges, simulate
 from simulation.parts.benches import Timer, astable, duty, period
 
 both = pytest.mark.parametrize("part", ["EW_NE555", "EW_TLC555"])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from edgewise import pack, rawfile
-from simulation.harness import OPTIONS, ROOT, TROUBLE, Result, simulate
+from support.harness import OPTIONS, ROOT, TROUBLE, Result, simulate
 
 SCALES = {"": 1, "k": 1e3, "meg": 1e6, "g": 1e9, "m": 1e-3}
 SINE = "vin in 0 sin(0 2 1meg)"

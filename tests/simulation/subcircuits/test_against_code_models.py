@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from simulation.harness import assert_edges, simulate
+from support.harness import assert_edges, simulate
 from simulation.subcircuits.netlists import instance, slew_delay
 
 # Two tones, so that the crossings have different slopes. The peaks clear the tanh module's limits.

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from simulation.harness import ROOT, assert_edges, refusal, simulate
+from support.harness import ROOT, assert_edges, refusal, simulate
 from simulation.subcircuits.netlists import SUBCIRCUITS
 
 PINS = {"comparator": "in 0 out", "hyst_comparator": "in 0 out", "loop_hyst": "in loop out",

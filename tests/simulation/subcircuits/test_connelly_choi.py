@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from simulation.harness import assert_edges, simulate
+from support.harness import assert_edges, simulate
 from simulation.subcircuits.netlists import (
     FALLBACKS, OMEGA, SINE, band_crossings, example, instance, slew_delay)
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from simulation.harness import assert_edges, refusal, simulate
+from support.harness import assert_edges, refusal, simulate
 from simulation.subcircuits.netlists import SINE, band_crossings, example, instance
 
 HALF_EDGE = 0.5e-9  # 10 uA take 1 fF through 5 V.

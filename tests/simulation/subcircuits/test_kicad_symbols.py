@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from simulation.harness import ROOT, simulate
+from support.harness import ROOT, simulate
 from simulation.subcircuits.netlists import REAL_PARTS, SUBCIRCUITS, settings
 
 # What each pin of a subcircuit may look like on a symbol: its names, and its electrical type.

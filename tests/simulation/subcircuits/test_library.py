@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from edgewise import pack
-from simulation.harness import assert_edges, simulate
+from support.harness import assert_edges, simulate
 from simulation.subcircuits.netlists import (
     FALLBACKS, REAL_PARTS, SINE, SUBCIRCUITS, band_crossings, simulate_alone)
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from simulation.harness import simulate
+from support.harness import simulate
 from simulation.subcircuits.netlists import example
 
 SUPPLIES = "vplus plus 0 15\nvminus minus 0 -15\nvlogic logic 0 5\n"

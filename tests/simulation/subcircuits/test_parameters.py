@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from simulation.harness import assert_edges, simulate
+from support.harness import assert_edges, simulate
 from simulation.subcircuits.netlists import FALLBACKS, SINE, SUBCIRCUITS, band_crossings, instance
 
 UPRIGHT = {"COMP": -1, "SCH": -1, "SCHMITT": -1, "HYSTCOMP": 1, "HYSTCOMP_TANH": 1}

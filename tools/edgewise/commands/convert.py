@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from edgewise.convert.conversion import Request, convert
-    from edgewise.convert.spice.fitting import Fitting
+    from edgewise.convert.laplace_sources.fitting import Fitting
 
     output = None if arguments.output == "-" else Path(arguments.output)
     if output:

@@ -9,8 +9,8 @@ from edgewise import files
 from edgewise.convert.emtp import records, translation
 from edgewise.convert.includes import Joiner
 from edgewise.convert.report import Report
-from edgewise.convert.spice import rewriting
-from edgewise.convert.spice.fitting import Fitting
+from edgewise.convert.laplace_sources import rewriting
+from edgewise.convert.laplace_sources.fitting import Fitting
 from edgewise.errors import UserError
 from edgewise.netlist import text
 

@@ -1,7 +1,0 @@
-"""Marks for tests. They stand apart from the harness, which the demo imports too."""
-
-import pytest
-
-from simulation.harness import OPTIONS
-
-needs_sparse = pytest.mark.skipif("klu" in OPTIONS, reason="some releases lack it under KLU")
