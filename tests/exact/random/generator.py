@@ -1,0 +1,21 @@
+"""Turns a seed into a circuit. Consecutive seeds take the families in turn."""
+
+from exact.random import converters, loops, signals
+from exact.random.circuit import Circuit
+
+FAMILIES = (
+    converters.buck, converters.boost, converters.buck_boost, converters.sepic_or_cuk,
+    converters.flyback, converters.forward, converters.llc, converters.single_phase_rectifier,
+    converters.three_phase_rectifier, converters.inverter, converters.multiplier,
+    converters.charge_pump, converters.capacitor_loops,
+    loops.hysteretic_loop, loops.pwm_loop, loops.peak_current_loop,
+    signals.relaxation, signals.vco, signals.sampler, signals.gates, signals.four_state,
+    signals.rlc_filter, signals.laplace_filter,
+)
+
+
+def generate(seed):
+    family = FAMILIES[seed % len(FAMILIES)]
+    circuit = Circuit(seed, family.__name__)
+    family(circuit)
+    return circuit
