@@ -171,7 +171,8 @@ class Run:
             values = (states @ topology.signals.T).astype(float)
             segments.append(Segment(self.now, self.state, topology, times, values))
             self.sizes = np.maximum(self.sizes, np.abs(states).max(axis=0))
-            self.now, self.state = self.now + int(times[-1]), states[-1].copy()
+            # Redundant states drift apart by rounding, and the next topology would read that anew.
+            self.now, self.state = self.now + int(times[-1]), topology.projection @ states[-1]
             if len(segments) > MOST_SEGMENTS:
                 raise RuntimeError(f"chatter at {self.now / TICKS:.6g} of the run")
         return Solution(self.circuit.stop, segments, self.events, self.levels, operating_point)
