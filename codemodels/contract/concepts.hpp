@@ -7,6 +7,7 @@
 #include <concepts>
 
 #include "contract/device.hpp"
+#include "contract/piecewise.hpp"
 
 namespace edgewise {
 
@@ -40,6 +41,44 @@ concept SteppedDevice = StaticDevice<Device> &&
     /// The step to retry with, or `never` to let the converged trial pass.
     { device.review(std::as_const(state), scratch, point) } -> std::same_as<double>;
     { device.accept(state, scratch, point) } -> std::same_as<Wishes>;
+};
+
+/// A device that the exact engine runs too. That calls `prepare`, `start` and `restart` as well,
+/// with a Run that is exact.
+template <typename Device>
+concept PiecewiseLinearDevice = SteppedDevice<Device> &&
+    requires(const Device device, typename Device::State state, typename Device::Scratch scratch,
+             Form form, Moment moment) {
+    { device.traits() } -> std::same_as<Traits>;
+    { device.equations(std::as_const(state), form) } -> std::same_as<Equations>;
+    /// Fills an empty moment from the state, after `start` or `restart`.
+    device.enter(state, std::as_const(scratch), moment);
+    /// A watch has changed sides, or the timer is due. A call without either changes nothing.
+    device.react(state, moment);
+};
+
+/// One that has a level to find at t = 0, as there may have been no operating point. All of them
+/// take part in a Relaxation, and then begin from its result.
+template <typename Device>
+concept OpeningDevice = PiecewiseLinearDevice<Device> &&
+    requires(const Device device, typename Device::State state, typename Device::Scratch scratch,
+             Moment moment, Iteration iteration) {
+    device.open(state, scratch, moment, iteration);
+    device.finish_opening(state, scratch, moment);
+};
+
+/// One whose states or history at t = 0 follow from its input there. True while they change.
+template <typename Device>
+concept SeededDevice = PiecewiseLinearDevice<Device> &&
+    requires(const Device device, typename Device::State state, Moment moment) {
+    { device.seed(state, moment) } -> std::same_as<bool>;
+};
+
+/// One with a path whose current can be saved. That is its first output.
+template <typename Device>
+concept ConductingDevice = StaticDevice<Device> &&
+    requires(const Device device, const typename Device::Scratch scratch, Inputs inputs) {
+    { device.current(scratch, inputs) } -> std::same_as<double>;
 };
 
 }  // namespace edgewise

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <utility>
 
+#include "contract/piecewise.hpp"
 #include "contract/ports.hpp"
 #include "contract/run.hpp"
 #include "numerics/sample.hpp"

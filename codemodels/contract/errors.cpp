@@ -67,4 +67,10 @@ void require_finite_run(std::string_view parameter, double step, const Run& run)
     }
 }
 
+DeviceError no_consistent_state(std::optional<double> time, const std::string& names) {
+    return DeviceError{"the circuit has no consistent state " +
+                       (time ? "at t = " + format_number(*time) : "at DC") +
+                       ": whichever way they are set, these parts call for another: " + names};
+}
+
 }  // namespace edgewise

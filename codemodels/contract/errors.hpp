@@ -1,6 +1,7 @@
 #pragma once
 
 #include <initializer_list>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -30,6 +31,9 @@ void require(bool holds, std::string_view parameter, double value, std::string_v
 /// Whether a text parameter has the second of its two allowed values.
 [[nodiscard]] bool is_second_choice(std::string_view parameter, std::string_view value,
                                     std::string_view first, std::string_view second);
+
+/// `time` is none at an operating point.
+[[nodiscard]] DeviceError no_consistent_state(std::optional<double> time, const std::string& names);
 
 /// A run that needs more would not end.
 inline constexpr double most_forced_steps = 1e8;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 
 namespace edgewise {
@@ -18,6 +19,8 @@ struct Run {
     double solvable_step = 0;
     /// An edge is at least this many shortest steps long.
     double steps_in_an_edge = 1;
+    /// The exact engine solves it, so an ideal edge takes no time.
+    bool exact = false;
 
     // Shares of the largest step.
     /// ngspice gives up at 1e-11, and merges corners that are 1e-10 apart.
@@ -43,6 +46,13 @@ struct Run {
     [[nodiscard]] double usable(double tolerance) const {
         return std::max(std::min(tolerance, coarsest_share * max_step),
                         2 * steps_in_an_edge * shortest_step());
+    }
+
+    /// Under the exact engine: events this close are one, and a jump's two points are this far
+    /// apart. It is a power of two, so that adding it to a time does not round.
+    [[nodiscard]] double resolution() const {
+        constexpr double share = 2 * fewest_roundings * std::numeric_limits<double>::epsilon();
+        return std::ldexp(share, std::ilogb(stop_time));
     }
 
     /// The shortest step where the circuit sets no limit.

@@ -73,6 +73,17 @@ EdgeGenerator::Place EdgeGenerator::advance(double time, const EdgeShape& shape)
     return {corner || !moving_, ideal};
 }
 
+Piece EdgeGenerator::follow(double time, const EdgeShape& shape) {
+    if (!pending_.empty() && pending_.front().start <= time) {
+        ramp_ = ramp_.interrupted_by(pending_.front(), shape);
+        pending_.pop();
+        moving_ = true;
+    }
+    moving_ = moving_ && time < ramp_.end;
+    return moving_ ? Piece{ramp_.start, ramp_.end, ramp_.origin, ramp_.target}
+                   : Piece::constant(ramp_.target);
+}
+
 double EdgeGenerator::next_corner() const {
     const double end = moving_ ? ramp_.end : never;
     return pending_.empty() ? end : std::min(end, pending_.front().start);

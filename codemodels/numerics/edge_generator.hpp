@@ -1,7 +1,7 @@
 #pragma once
 
 #include "numerics/fifo.hpp"
-#include "numerics/sample.hpp"
+#include "numerics/piece.hpp"
 
 namespace edgewise {
 
@@ -50,6 +50,10 @@ public:
 
     /// Commits to `time`, and says where on the output that is.
     Place advance(double time, const EdgeShape& shape);
+
+    /// The same for edges that may take no time, and returns the output from there on. Only one
+    /// edge starts in a call, so that a pulse of no length is seen too.
+    Piece follow(double time, const EdgeShape& shape);
 
     /// The next time at which an edge starts or ends, or `never`.
     [[nodiscard]] double next_corner() const;

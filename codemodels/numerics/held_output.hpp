@@ -40,6 +40,12 @@ public:
     /// Where the states end up under a constant input, if they do.
     void rest(std::span<double> state, double input, double level) const;
 
+    /// The weights of [state, input, level] in a state's derivative, and in the push.
+    [[nodiscard]] double rate(std::size_t state, std::size_t of) const {
+        return rates_[of * push_.size() + state];
+    }
+    [[nodiscard]] double push_weight(std::size_t of) const { return push_[of]; }
+
 private:
     void prepare(double length);
 

@@ -45,6 +45,8 @@ class Stepper {
 public:
     Stepper(const StateSpace& system, Method method);
 
+    [[nodiscard]] Method method() const { return method_; }
+
     /// Valid until the next call.
     [[nodiscard]] const Step& step(double length);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <span>
 #include <string_view>
+#include <unordered_map>
 #include <unordered_set>
 #include <vector>
 
@@ -15,27 +16,68 @@ extern "C" {
 namespace edgewise::xspice {
 namespace {
 
-bool calls_ddt(const IFparseTree* expression) {
-    if (expression == nullptr) {
-        return false;
-    }
-    std::vector<const INPparseNode*> open{reinterpret_cast<const INPparseTree*>(expression)->tree};
-    std::unordered_set<const INPparseNode*> seen{nullptr};
+enum class Kind : std::uint8_t { constant, linear, other };
+
+/// All nodes, each after its operands.
+std::vector<const INPparseNode*> nodes_of(const IFparseTree& expression) {
+    std::vector<const INPparseNode*> nodes;
+    std::vector<const INPparseNode*> open{reinterpret_cast<const INPparseTree&>(expression).tree};
+    std::unordered_set<const INPparseNode*> listed{nullptr};
     while (!open.empty()) {
         const INPparseNode* node = open.back();
-        open.pop_back();
-        if (!seen.insert(node).second) {
-            continue;
+        if (listed.contains(node)) {
+            open.pop_back();
+        } else if (listed.contains(node->left) && listed.contains(node->right)) {
+            listed.insert(node);
+            nodes.push_back(node);
+        } else {
+            open.insert(open.end(), {node->left, node->right});
         }
-        if (node->type == PT_FUNCTION && node->funcnum == PTF_DDT) {
-            return true;
-        }
-        open.insert(open.end(), {node->left, node->right});
     }
-    return false;
+    return nodes;
+}
+
+Kind kind_of(const INPparseNode& node, Kind left, Kind right) {
+    const Kind higher = std::max(left, right);
+    switch (node.type) {
+        case PT_VAR:
+            return Kind::linear;
+        case PT_TIME:
+        case PT_FREQUENCY:
+            return Kind::other;
+        case PT_PLUS:
+        case PT_MINUS:
+        case PT_COMMA:
+            return higher;
+        case PT_TIMES:
+            return std::min(left, right) == Kind::constant ? higher : Kind::other;
+        case PT_DIVIDE:
+            return right == Kind::constant ? left : Kind::other;
+        case PT_TERN:
+            return left == Kind::constant ? right : Kind::other;
+        default:
+            const bool negates = node.type == PT_FUNCTION && node.funcnum == PTF_UMINUS;
+            return negates || higher == Kind::constant ? higher : Kind::other;
+    }
 }
 
 }  // namespace
+
+bool is_linear(const IFparseTree& expression) {
+    std::unordered_map<const INPparseNode*, Kind> kinds{{nullptr, Kind::constant}};
+    Kind last = Kind::constant;
+    for (const INPparseNode* node : nodes_of(expression)) {
+        last = kind_of(*node, kinds[node->left], kinds[node->right]);
+        kinds[node] = last;
+    }
+    return last != Kind::other;
+}
+
+bool calls_ddt(const IFparseTree& expression) {
+    return std::ranges::any_of(nodes_of(expression), [](const INPparseNode* node) {
+        return node->type == PT_FUNCTION && node->funcnum == PTF_DDT;
+    });
+}
 
 const IFparseTree* expression_of(CKTcircuit& ckt, const IFdevice& type, GENinstance& instance) {
     for (const IFparm& parameter :
@@ -54,8 +96,9 @@ const IFparseTree* expression_of(CKTcircuit& ckt, const IFdevice& type, GENinsta
 bool has_ddt(CKTcircuit& ckt) {
     bool found = false;
     for_each_instance(ckt, {}, [&](const IFdevice& type, GENinstance& instance) {
-        found = found || (std::string_view(type.name) == "ASRC" &&
-                          calls_ddt(expression_of(ckt, type, instance)));
+        const IFparseTree* expression =
+            std::string_view(type.name) == "ASRC" ? expression_of(ckt, type, instance) : nullptr;
+        found = found || (expression != nullptr && calls_ddt(*expression));
     });
     return found;
 }

@@ -9,6 +9,8 @@
 
 #include "contract/concepts.hpp"
 #include "contract/errors.hpp"
+#include "exact/part.hpp"
+#include "models/settings/solver.hpp"
 #include "xspice/messages.hpp"
 #include "xspice/parameters.hpp"
 #include "xspice/quiet_nets.hpp"
@@ -29,10 +31,7 @@ public:
     /// Throws if one of them cannot go on. `time` is none at an operating point.
     void check(std::optional<double> time) const {
         if (fatal_) {
-            throw DeviceError(
-                "the circuit has no consistent state " +
-                (time ? "at t = " + format_number(*time) : "at DC") +
-                ": whichever way they are set, these parts call for another: " + names_);
+            throw no_consistent_state(time, names_);
         }
     }
 
@@ -77,6 +76,17 @@ public:
     [[nodiscard]] virtual double review(const double* solution, Point now, bool tentative) = 0;
     virtual void accept(CKTcircuit& ckt, Point now, Wishes& wishes, Conflicts& conflicts) = 0;
 
+    /// Why the exact engine cannot run them, or nothing.
+    [[nodiscard]] virtual std::string obstacle() const = 0;
+    /// Appends the instances as they are now.
+    virtual void add_parts(exact::Parts& parts, std::vector<const MIFinstance*>& hosts) const = 0;
+    virtual void stamp_branches() const = 0;
+    virtual void warn(CKTcircuit& ckt, const MIFinstance& host, const char* text) = 0;
+
+    /// Through the path of one of its instances, if it has one.
+    [[nodiscard]] virtual std::optional<double> current(const MIFinstance& host, const double* solution) = 0;
+    [[nodiscard]] virtual Solver::Settings solver_settings() const = 0;
+
 private:
     DeviceType type_;
     const MIFmodel& model_;
@@ -84,11 +94,33 @@ private:
 
 using Banks = std::vector<std::unique_ptr<Bank>>;
 
+[[nodiscard]] inline std::vector<int> types_of(const Banks& banks) {
+    std::vector<int> types;
+    types.reserve(banks.size());
+    for (const std::unique_ptr<Bank>& bank : banks) {
+        types.push_back(bank->model().gen.GENmodType);
+    }
+    return types;
+}
+
+[[nodiscard]] inline std::optional<double> current_of(const Banks& banks, const MIFinstance& host,
+                                                      const double* solution) {
+    for (const std::unique_ptr<Bank>& bank : banks) {
+        if (&bank->model().gen == host.gen.GENmodPtr) {
+            return bank->current(host, solution);
+        }
+    }
+    return std::nullopt;
+}
+
+[[nodiscard]] inline std::string model_title(const DeviceType& type, const MIFmodel& model) {
+    return std::string("model ") + model.gen.GENmodName + " (" + type.table->DEVpublic.name + ")";
+}
+
 /// The error with the names that the user knows.
 [[nodiscard]] inline DeviceError in_model(const DeviceType& type, const MIFmodel& model,
                                           const std::exception& error) {
-    return DeviceError{std::string("model ") + model.gen.GENmodName + " (" +
-                       type.table->DEVpublic.name + "): " + error.what()};
+    return DeviceError{model_title(type, model) + ": " + error.what()};
 }
 
 /// Adds the model's name to an error.
@@ -224,6 +256,55 @@ public:
         });
     }
 
+    [[nodiscard]] std::string obstacle() const override {
+        const char* reason = "is not piecewise linear";
+        if constexpr (PiecewiseLinearDevice<Device>) {
+            reason = device_->traits().obstacle;
+        }
+        return reason == nullptr || hosts_.empty()
+                   ? ""
+                   : name_of(0) + " (" + type().table->DEVpublic.name + ") " + reason;
+    }
+
+    void add_parts([[maybe_unused]] exact::Parts& parts,
+                   [[maybe_unused]] std::vector<const MIFinstance*>& hosts) const override {
+        if constexpr (PiecewiseLinearDevice<Device>) {
+            for (std::size_t index = 0; index < hosts_.size(); ++index) {
+                exact::Connections connections = wiring_.connections(places_[index]);
+                connections.name = name_of(index);
+                connections.model = model_title(type(), model());
+                parts.push_back(std::make_unique<exact::DevicePart<Device>>(
+                    std::move(connections), device_, instances_[index].state,
+                    instances_[index].scratch));
+                hosts.push_back(hosts_[index]);
+            }
+        }
+    }
+
+    void stamp_branches() const override { wiring_.stamp_branches(); }
+
+    void warn(CKTcircuit& ckt, const MIFinstance& host, const char* text) override {
+        warn(ckt, index_of(host), text);
+    }
+
+    [[nodiscard]] std::optional<double> current([[maybe_unused]] const MIFinstance& host,
+                                                [[maybe_unused]] const double* solution) override {
+        if constexpr (ConductingDevice<Device>) {
+            if (const std::size_t index = index_of(host); index < instances_.size()) {
+                return device_->current(instances_[index].scratch, read(index, solution));
+            }
+        }
+        return std::nullopt;
+    }
+
+    [[nodiscard]] Solver::Settings solver_settings() const override {
+        Solver::Settings settings;
+        if constexpr (std::same_as<Device, Solver>) {
+            settings = hosts_.empty() ? settings : device_->settings();
+        }
+        return settings;
+    }
+
 private:
     struct Instance {
         typename Device::State state;
@@ -275,6 +356,10 @@ private:
 
     void warn(CKTcircuit& ckt, std::size_t index, const char* text) {
         tell(ckt, index, "Warning", text, instances_[index].warned);
+    }
+
+    [[nodiscard]] std::size_t index_of(const MIFinstance& host) const {
+        return static_cast<std::size_t>(std::ranges::find(hosts_, &host) - hosts_.begin());
     }
 
     [[nodiscard]] std::string name_of(std::size_t index) const {

@@ -36,6 +36,9 @@ int Circuit::guarded(Action action) noexcept {
         if (!failed_) {
             action();
         }
+    } catch (const std::domain_error& error) {
+        failed_ = true;
+        report(ckt_, types_.front(), "Error", std::string("the circuit cannot be solved: ") + error.what());
     } catch (const std::exception& error) {
         failed_ = true;
         report(ckt_, types_.front(), "Error", error.what());
@@ -85,10 +88,14 @@ int Circuit::bind() noexcept {
 }
 
 /// New parameters in a halted analysis.
-void Circuit::resume_altered() {
+void Circuit::bind_altered() {
+    if (exact_ && !altered_.empty() && !exact_->is_finished()) {
+        exact_->halt();
+    }
     for (std::unique_ptr<Bank>& bank : banks_) {
         if (altered_.contains(&bank->model().gen)) {
             bind_model(bank->type(), bank->model(), bank);
+            rebound_.push_back(bank.get());
             if (transient_) {
                 transient_->note_altered(*bank);
             }
@@ -126,10 +133,13 @@ void Circuit::enter_job() {
             "under .option newtrunc the models cannot place their edges: take that option out");
     }
     sweep_point_ = nullptr;
+    if (job_->JOBtype == transient_job && !in_transient()) {
+        choice_.reset();
+    }
     gmin_ = ckt_.CKTgmin;
     wired_complex_.reset();
     wire(false);
-    const bool resumes = transient_ && in_transient();
+    const bool resumes = (transient_ || exact_) && in_transient();
     if (transient_ && std::exchange(transient_put_aside_, !resumes) == resumes) {
         for_each_bank(banks_, [](Bank& bank) { bank.swap_states(); });
     }
@@ -144,8 +154,11 @@ int Circuit::load() noexcept {
         if (job_ != ckt_.CKTcurJob || job_ == nullptr) {
             enter_job();
         }
+        if (choice_) {
+            choice_->begin_load();
+        }
         if (!altered_.empty()) {
-            resume_altered();
+            bind_altered();
         }
         wire(false);
         const bool first = (ckt_.CKTmode & (MODEINITJCT | MODEINITTRAN | MODEINITPRED)) != 0;
@@ -154,13 +167,34 @@ int Circuit::load() noexcept {
             load_bias();
             return;
         }
-        if (!transient_) {
-            transient_.emplace(ckt_, banks_, relaxation_, own_states_);
-            transient_put_aside_ = false;
-        }
-        abandoned = !transient_->load(iteration_);
+        abandoned = !load_step();
     });
     return abandoned ? E_ITERLIM : error;
+}
+
+/// False if the attempt must fail.
+bool Circuit::load_step() {
+    if (choice_ && !choice_->is_made()) {
+        exact_ = choice_->make();
+        rebound_.clear();
+        if (const std::optional<double> step = choice_->retry()) {
+            set_retry(ckt_, types_.front().shared_host, 0, *step);
+            return false;
+        }
+    }
+    if (exact_) {
+        if (exact_->was_halted()) {
+            exact_->resume(rebound_);
+            rebound_.clear();
+        }
+        exact_->load();
+        return true;
+    }
+    if (!transient_) {
+        transient_.emplace(ckt_, banks_, relaxation_, own_states_);
+        transient_put_aside_ = false;
+    }
+    return transient_->load(iteration_);
 }
 
 void Circuit::settle() {
@@ -185,6 +219,10 @@ void Circuit::follow_sweep() {
 void Circuit::load_bias() {
     if (job_->JOBtype == transient_job) {
         transient_.reset();
+        exact_.reset();
+        if (!choice_ || choice_->is_made()) {
+            choice_.emplace(ckt_, banks_);
+        }
     }
     follow_sweep();
     const bool pseudo_transient = (ckt_.CKTmode & MODETRAN) != 0 && !in_transient();
@@ -237,11 +275,39 @@ int Circuit::truncate(double& step) noexcept {
 }
 
 int Circuit::accept() noexcept {
-    return guarded([this] {
-        if (transient_ && in_transient()) {
+    bool halts = false;
+    const int error = guarded([&] {
+        if (job_ == nullptr || job_->JOBtype != transient_job) {
+            return;
+        }
+        if (!in_transient()) {
+            choice_->accept_start();
+        } else if (transient_) {
             transient_->accept();
+        } else if (exact_) {
+            halts = !exact_->accept();
+            if (exact_->is_finished()) {
+                choice_->trace("the exact engine took " + exact_->counts() + ".");
+            }
         }
     });
+    return halts ? E_PAUSE : error;
+}
+
+int Circuit::check_areas() noexcept {
+    return guarded([this] {
+        if (choice_) {
+            choice_->note_area_checks();
+        }
+    });
+}
+
+std::optional<double> Circuit::current(const MIFinstance& instance) const noexcept {
+    if (job_ == nullptr || ckt_.CKTrhsOld == nullptr || (ckt_.CKTmode & MODEAC) != 0) {
+        return std::nullopt;
+    }
+    return exact_ && job_->JOBtype == transient_job ? exact_->current(instance)
+                                                    : current_of(banks_, instance, ckt_.CKTrhsOld);
 }
 
 }  // namespace edgewise::xspice

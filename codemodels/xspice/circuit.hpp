@@ -8,6 +8,7 @@
 
 #include "contract/relaxation.hpp"
 #include "xspice/bank.hpp"
+#include "xspice/takeover/engine_choice.hpp"
 #include "xspice/transient.hpp"
 
 namespace edgewise::xspice {
@@ -39,6 +40,10 @@ public:
     int load_small_signal() noexcept;
     int truncate(double& step) noexcept;
     int accept() noexcept;
+    int check_areas() noexcept;
+
+    /// Through a switch or a diode, at the last point.
+    [[nodiscard]] std::optional<double> current(const MIFinstance& instance) const noexcept;
 
 private:
     template <typename Action>
@@ -51,7 +56,8 @@ private:
     void reset_banks();
     void settle();
     void follow_sweep();
-    void resume_altered();
+    void bind_altered();
+    [[nodiscard]] bool load_step();
     [[nodiscard]] bool in_transient() const;
 
     CKTcircuit& ckt_;
@@ -59,6 +65,7 @@ private:
     int own_states_ = 0;
     Banks banks_;
     std::set<const GENmodel*> altered_;
+    std::vector<const Bank*> rebound_;  ///< Since the exact engine was halted.
     bool bound_ = false;
     bool failed_ = false;
 
@@ -71,8 +78,10 @@ private:
     double gmin_ = 0;                       ///< The user's.
     const double* sweep_point_ = nullptr;   ///< ngspice's state vector, which turns at each point.
 
-    /// It outlives its job, since `resume` first runs the deck's other analyses again.
+    std::optional<EngineChoice> choice_;
+    /// One of these runs the transient. It outlives its job, since `resume` first runs the deck's other analyses again.
     std::optional<Transient> transient_;
+    std::unique_ptr<ExactTransient> exact_;
     bool transient_put_aside_ = false;
 };
 

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "xspice/circuit.hpp"
+#include "xspice/takeover/front_end.hpp"
 
 namespace edgewise::xspice {
 namespace {
@@ -158,6 +159,20 @@ int ask_parameter(CKTcircuit* ckt, GENmodel* model, int index, IFvalue* value) {
     return MIFmAsk(ckt, model, index, value);
 }
 
+/// The one variable that an instance may have is its current.
+int ask_instance(CKTcircuit* ckt, GENinstance* instance, int index, IFvalue* value, IFvalue* select) {
+    const StockPart part(*ckt, *instance);
+    const IFparm* current = part.parameter("i");
+    if (current == nullptr || current->id != index) {
+        return MIFask(ckt, instance, index, value, select);
+    }
+    const Circuit* circuit = find(ckt);
+    const std::optional<double> found =
+        circuit == nullptr ? 0 : circuit->current(*reinterpret_cast<MIFinstance*>(instance));
+    value->rValue = found.value_or(0);
+    return OK;
+}
+
 int delete_model(GENmodel* model) {
     forget_circuit_led_by(model);
     return MIFmDelete(model);
@@ -178,6 +193,7 @@ extern "C" void xspice_customise_device(SPICEdev* device, bool shared_host) {
     }
     *slot = device;
     registry().shared_host = shared_host;
+    front_end::forget();
     relax_parameter_table(*device);
 
     device->DEVsetup = setup_for_slot(static_cast<std::size_t>(slot - tables.begin()),
@@ -185,6 +201,7 @@ extern "C" void xspice_customise_device(SPICEdev* device, bool shared_host) {
     device->DEVunsetup = unsetup;
     device->DEVmodParam = set_parameter;
     device->DEVmodAsk = ask_parameter;
+    device->DEVask = ask_instance;
     device->DEVmodDelete = delete_model;
     device->DEVconvTest = nullptr;
     device->DEVnoise = nullptr;  // Since 47 it may call the model's function, which only binds.
@@ -200,6 +217,9 @@ extern "C" void xspice_customise_device(SPICEdev* device, bool shared_host) {
     };
     device->DEVtrunc = [](GENmodel* models, CKTcircuit* ckt, double* step) {
         return forward(models, ckt, &Circuit::truncate, *step);
+    };
+    device->DEVsoaCheck = [](CKTcircuit* ckt, GENmodel* models) {
+        return ckt == nullptr ? OK : forward(models, ckt, &Circuit::check_areas);
     };
     device->DEVaccept = [](CKTcircuit* ckt, GENmodel* models) {
         return forward(models, ckt, &Circuit::accept);

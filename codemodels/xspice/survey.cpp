@@ -26,6 +26,11 @@ bool holds_any(const CKTcircuit& ckt, std::initializer_list<std::string_view> ty
 
 }  // namespace
 
+Run run_of(const CKTcircuit& ckt) {
+    return {ckt.CKTstep,   ckt.CKTmaxStep, ckt.CKTfinalTime,
+            ckt.CKTreltol, ckt.CKTvoltTol, ckt.CKTabstol};
+}
+
 std::size_t solution_size(const CKTcircuit& ckt) {
     // The vectors end at the matrix's last row, which is not the last node if nothing loads that.
     return std::min(static_cast<std::size_t>(ckt.CKTlastNode->number) + 1,
@@ -88,13 +93,17 @@ bool may_differentiate(const CKTcircuit& ckt) {
     return holds_any(ckt, {"Inductor"}) && holds_any(ckt, {"VCCS", "CCCS", "VCVS", "CCVS"});
 }
 
-bool others_are_linear(const CKTcircuit& ckt, std::span<const int> own_types) {
+bool is_linear_type(const IFdevice& type) {
     static constexpr std::array<std::string_view, 10> linear{
         "Resistor", "Capacitor", "Inductor", "mutual", "Vsource",
         "Isource",  "VCVS",      "VCCS",     "CCVS",   "CCCS"};
+    return std::ranges::count(linear, type.name) > 0;
+}
+
+bool others_are_linear(const CKTcircuit& ckt, std::span<const int> own_types) {
     bool all = true;
     for_each_instance(ckt, own_types, [&](const IFdevice& type, const GENinstance& /*instance*/) {
-        all = all && std::ranges::count(linear, type.name) > 0;
+        all = all && is_linear_type(type);
     });
     return all;
 }

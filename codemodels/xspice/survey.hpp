@@ -12,6 +12,8 @@
 
 namespace edgewise::xspice {
 
+[[nodiscard]] Run run_of(const CKTcircuit& ckt);
+
 /// The length of ngspice's solution vectors.
 [[nodiscard]] std::size_t solution_size(const CKTcircuit& ckt);
 
@@ -31,6 +33,9 @@ void for_each_instance(const CKTcircuit& ckt, std::span<const int> skipped_types
 
 /// Whether it has both an inductor and a controlled source, as many macro-models do.
 [[nodiscard]] bool may_differentiate(const CKTcircuit& ckt);
+
+/// R, L, C, K, V and I, and E, F, G and H with a plain gain.
+[[nodiscard]] bool is_linear_type(const IFdevice& type);
 
 /// Whether every device that is not among `own_types` is a linear one or a source.
 [[nodiscard]] bool others_are_linear(const CKTcircuit& ckt, std::span<const int> own_types);

@@ -25,17 +25,6 @@ constexpr int iterations_in_a_leap = 10;
 /// Seconds. Within this, the search and the edge each take about a picosecond.
 constexpr double tolerance_worth_a_warning = 2.1e-12;
 
-Run run_of(const CKTcircuit& ckt) {
-    return {ckt.CKTstep,   ckt.CKTmaxStep, ckt.CKTfinalTime,
-            ckt.CKTreltol, ckt.CKTvoltTol, ckt.CKTabstol};
-}
-
-std::vector<int> types_of(const Banks& banks) {
-    std::vector<int> types;
-    for_each_bank(banks, [&](const Bank& bank) { types.push_back(bank.model().gen.GENmodType); });
-    return types;
-}
-
 /// Tells each bank which of its instances drive only quiet nets, and returns those nets' places.
 std::vector<bool> find_quiet_places(CKTcircuit& ckt, const Banks& banks, bool possible) {
     QuietNets nets(solution_size(ckt));
@@ -48,6 +37,14 @@ std::vector<bool> find_quiet_places(CKTcircuit& ckt, const Banks& banks, bool po
 }
 
 }  // namespace
+
+/// The executable goes back by the step that it finds here, and libngspice by the one it took.
+void set_retry(CKTcircuit& ckt, bool shared_host, double time, double step) {
+    ckt.CKTdelta = host::failure_cut * step;
+    if (!shared_host) {
+        ckt.CKTtime = time + ckt.CKTdelta;
+    }
+}
 
 Transient::Transient(CKTcircuit& ckt, const Banks& banks, Relaxation& relaxation, int own_states)
     : ckt_(ckt),
@@ -124,11 +121,7 @@ void Transient::hide_history(std::size_t slot) {
 /// For a load that is about to fail on purpose, which is the only way to reject the first step or
 /// to lengthen one.
 void Transient::retry_with(double step) {
-    // The executable goes back by the step that it finds here, and libngspice by the one it took.
-    ckt_.CKTdelta = host::failure_cut * step;
-    if (!banks_.front()->type().shared_host) {
-        ckt_.CKTtime = accepted_.time + ckt_.CKTdelta;
-    }
+    set_retry(ckt_, banks_.front()->type().shared_host, accepted_.time, step);
     // ngspice does not hold a retry against its breakpoints. Sources need this flag to go on.
     if (accepted_.time + step >= accepted_.next_breakpoint - breakpoint_margin()) {
         ckt_.CKTbreak = 1;

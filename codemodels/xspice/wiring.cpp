@@ -140,6 +140,22 @@ std::vector<double> Wiring::output_voltages(const Place& place, const double* so
     return voltages;
 }
 
+exact::Connections Wiring::connections(const Place& place) const {
+    const auto ends = [](int first, int second) {
+        return exact::Connections::Ends{static_cast<std::size_t>(first),
+                                        static_cast<std::size_t>(second)};
+    };
+    exact::Connections result;
+    for (const Tap& tap : std::span(taps_).subspan(place.first_input, place.inputs)) {
+        result.inputs.push_back(ends(tap.plus, tap.minus));
+    }
+    for (const Drive& drive : std::span(drives_).subspan(place.first_output, place.outputs)) {
+        result.outputs.push_back(ends(drive.gains, drive.loses));
+        result.output_nodes.push_back(ends(drive.nodes.plus, drive.nodes.minus));
+    }
+    return result;
+}
+
 void Wiring::take_slopes(const Place& place) {
     for (const Outputs::Slope& slope : outputs_.slopes()) {
         std::complex<double> value = slope.value;

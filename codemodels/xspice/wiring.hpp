@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "contract/ports.hpp"
+#include "exact/connections.hpp"
 #include "ngspice_api.hpp"
 
 namespace edgewise::xspice {
@@ -60,6 +61,9 @@ public:
 
     [[nodiscard]] std::vector<double> output_voltages(const Place& place,
                                                       const double* solution) const;
+
+    /// The same places, for the exact engine.
+    [[nodiscard]] exact::Connections connections(const Place& place) const;
 
     /// Where a device writes, for `stamp` to read.
     [[nodiscard]] Outputs& outputs() { return outputs_; }

@@ -3,13 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "numerics/sample.hpp"
+#include "contract/chatter.hpp"
 
 namespace edgewise {
 
-/// Notices a comparator that its own output throws straight back across the threshold. The ideal
-/// device would switch infinitely often; the guard makes it keep each level for a quarter of the
-/// largest step until the chatter is over, so that a loop still regulates on average.
+/// Judges the edges of a device for Chatter, from the time points of ngspice's integrator.
 class ChatterGuard {
 public:
     struct Settings {
@@ -18,11 +16,6 @@ public:
         double swing = 0;       ///< Between the output levels.
         bool undamped = false;  ///< No hysteresis and no delay, so nothing sets a frequency.
     };
-
-    static constexpr const char* warning =
-        "chatters: its output drives its input straight back across the threshold. It now holds "
-        "each "
-        "level for a quarter of the largest step. Give it hysteresis or a delay.";
 
     /// Until when the device keeps its level.
     [[nodiscard]] double hold_until() const { return hold_until_; }
@@ -41,11 +34,13 @@ public:
         insists_ = true;
     }
 
+    void confirm(bool confirmed) { hold_until_ = insists_ && confirmed ? -never : hold_until_; }
+
     /// An accepted point, at which the inputs may call for another level during a hold, or for
     /// this one. An `ordinary` step is longer than the tolerance.
     void observe(const Sample& now, bool contradicted, bool confirmed, bool ordinary) {
         rested_ = rested_ || ordinary;
-        hold_until_ = insists_ && confirmed ? -never : hold_until_;
+        confirm(confirmed);
         excursion_ = std::max(excursion_, std::abs(now.inputs[0] - now.inputs[1] - threshold_));
         fresh_ = fresh_ && now.after_corner;
         bounced_ = bounced_ || contradicted;
@@ -63,8 +58,7 @@ private:
     double excursion_ = 0;  ///< and how far from there it has been since.
     double trifle_ = 0;
     bool fresh_ = false;  ///< Every step since the last switch has begun at a corner.
-    int suspects_ = 0;
-    int clean_holds_ = 0;
+    Chatter chatter_;
     bool rested_ = true;  ///< There has been an ordinary step since the last switch.
     bool insists_ = false;
     bool bounced_ = false;

@@ -26,7 +26,7 @@ void EdgeDriver::prepare(const Run& run) {
     tolerance_ = run.usable(asked_tolerance_);
     const double per_unit = swing_ > 0 ? 1 / swing_ : 0;
     shape_ = {timing_.t_rise * per_unit, timing_.t_fall * per_unit,
-              edge_share * run.usable(std::min(asked_tolerance_, run.instant()))};
+              run.exact ? 0 : edge_share * run.usable(std::min(asked_tolerance_, run.instant()))};
 }
 
 void EdgeDriver::plan_motion(EdgeGenerator& edges, double time, Wishes& wishes) const {

@@ -57,6 +57,13 @@ public:
         }
     }
 
+    /// The same under the exact engine: the output from now on. Sets the timer for its next corner.
+    Piece follow(EdgeGenerator& edges, Moment& moment) const {
+        const Piece piece = edges.follow(moment.time, shape_);
+        moment.due = std::min(moment.due, edges.next_corner());
+        return piece;
+    }
+
 private:
     void plan_motion(EdgeGenerator& edges, double time, Wishes& wishes) const;
 

@@ -62,7 +62,7 @@ void Threshold::accept(State& state, CrossingSearch& search, const Point& now, d
         state.sought[high ? 1 : 0] = matters && search.is_under_way();
         search.reset();
         if (matters && state.guard.switched(point, false, limits_)) {
-            wishes.warning = ChatterGuard::warning;
+            wishes.warning = Chatter::warning;
         }
     }
     state.trace.push(point, limits_.tolerance);

@@ -36,6 +36,11 @@ public:
 
     void prepare(const Run& run, double tolerance);
 
+    /// For the exact engine, which then says on which side the input is.
+    [[nodiscard]] Watch watch_of(const State& state, std::size_t signal) const {
+        return {signal, state.connected ? level_ : never, state.high ? Side::above : Side::below};
+    }
+
     [[nodiscard]] bool is_above(const State& state, double value) const {
         return state.connected && value > level_;
     }

@@ -11,14 +11,15 @@ Comparator::Comparator(const Parameters& parameters)
                       .ramped = is_second_choice("interp", parameters.interp, "stepped", "ramped"),
                       .history = parameters.history,
                       .timing = {parameters.ttol, parameters.delay, parameters.delay_rise,
-                                 parameters.delay_fall, parameters.t_rise, parameters.t_fall}}) {}
+                                 parameters.delay_fall, parameters.t_rise, parameters.t_fall},
+.thresholds = band({1, -1}, 0, 0),
+.rounds = true}) {}
 
-Level Comparator::decide(Level /*level*/, const Pair& inputs) const {
-    const double difference = inputs[0] - inputs[1];
-    if (std::abs(difference) <= rounding(inputs)) {
+Level Comparator::rule(Level /*level*/, Sides sides) const {
+    if (sides[0] == Side::on) {
         return Level::equal;
     }
-    return difference > 0 ? Level::high : Level::low;
+    return sides[0] == Side::above ? Level::high : Level::low;
 }
 
 Boundary Comparator::boundary(Level level, const Pair& /*before*/, const Pair& after) const {

@@ -58,14 +58,53 @@ void ComparatorBase::reset(State& state, Scratch& scratch, const Ports& ports) c
     }
 }
 
-void ComparatorBase::vote(Level remembered, Relaxation::Seat& seat, const Pair& inputs,
-                          Iteration& iteration) const {
+std::vector<Boundary> ComparatorBase::band(const Pair& weights, double middle, double width) {
+    if (width == 0) {
+        return {{weights, -middle}};
+    }
+    return {{weights, -(middle - width / 2)}, {weights, -(middle + width / 2)}};
+}
+
+Level ComparatorBase::decide(Level level, const Pair& inputs) const {
+    const double margin = settings_.rounds ? rounding(inputs) : 0;
+    std::array<Side, most_thresholds> sides{};
+    for (std::size_t k = 0; k < settings_.thresholds.size(); ++k) {
+        const double distance = settings_.thresholds[k].distance(inputs);
+        sides[k] = distance > margin ? Side::above : (distance < -margin ? Side::below : Side::on);
+    }
+    return rule(level, Sides(sides).first(settings_.thresholds.size()));
+}
+
+Level ComparatorBase::decide(Level level, const Moment& moment) const {
+    std::array<Side, most_thresholds> sides{};
+    std::ranges::transform(moment.watches, sides.begin(), &Watch::side);
+    return rule(level, Sides(sides).first(moment.watches.size()));
+}
+
+void ComparatorBase::vote(Level remembered, Relaxation::Seat& seat, const auto& inputs,
+                          const Pair& digest, Iteration& iteration) const {
     if (iteration.index > 0) {  // Before that the inputs are a guess, or the previous point's.
         const Level from_memory = decide(remembered, inputs);
         iteration.unsettled |= iteration.relaxation->consider(
-            seat, {inputs, remembered, from_memory, decide(seat.level, inputs),
+            seat, {digest, remembered, from_memory, decide(seat.level, inputs),
                    from_memory == Level::equal});
     }
+}
+
+/// The level is settled, so only a probe may move the output.
+void ComparatorBase::vote_on_balance(Relaxation::Seat& seat, bool balanced, const Pair& digest,
+                                     Iteration& iteration) {
+    if (iteration.index == 0) {
+        seat.level = Level::equal;
+    } else {
+        iteration.unsettled |= iteration.relaxation->consider(
+            seat, {digest, Level::equal, Level::equal, Level::equal, balanced});
+    }
+}
+
+double ComparatorBase::opening_output(const State& state, const Scratch& scratch) const {
+    return state.opening == Opening::level && delays_history() ? *settings_.history
+                                                               : output(scratch.seat.level);
 }
 
 double ComparatorBase::bias_output(const State& remembered, Scratch& scratch, Inputs inputs,
@@ -74,7 +113,8 @@ double ComparatorBase::bias_output(const State& remembered, Scratch& scratch, In
     if (iteration.index == 0 && seat.round != 0) {
         seat.level = remembered.level;
     }
-    vote(remembered.level, seat, Point::pair_of(inputs), iteration);
+    const Pair pair = Point::pair_of(inputs);
+    vote(remembered.level, seat, pair, pair, iteration);
     const bool from_history = iteration.starts_transient && settings_.history;
     return from_history ? *settings_.history : output(seat.level);
 }
@@ -123,16 +163,18 @@ Wishes ComparatorBase::restart(State& state, Scratch& scratch, const Start& star
     return wishes;
 }
 
-/// The first point is in. A comparator that its own output keeps balanced is thrown to one side, as
+/// The first point is in, and `wanted` is what its inputs make of the middle level.
+/// A comparator that its own output keeps balanced is thrown to one side, as
 /// noise would throw a real one, and stays there until the loop has had time to answer. Only
 /// one goes high, since a symmetric ring would otherwise swing in unison.
-void ComparatorBase::finish_opening(State& state, Scratch& scratch, const Sample& now) const {
+void ComparatorBase::end_opening(State& state, Scratch& scratch, const Sample& now,
+ Level wanted) const {
     if (std::exchange(state.opening, Opening::none) == Opening::level) {
         state.level = scratch.seat.level;
         begin(state, {0, now.inputs}, delays_history() ? *settings_.history : output(state.level));
     }
     state.fed_back = (state.fed_back || scratch.seat.balance == Relaxation::Balance::fed_back) &&
-                     state.level == Level::equal && decide(state.level, now.inputs) == Level::equal;
+                     state.level == Level::equal && wanted == Level::equal;
     if (state.fed_back) {
         state.level = scratch.seat.level = scratch.seat.leads ? Level::high : Level::low;
         driver_.send(state.edges, output(state.level), now.time, now.time);
@@ -142,7 +184,7 @@ void ComparatorBase::finish_opening(State& state, Scratch& scratch, const Sample
     }
 }
 
-Level ComparatorBase::follow(const State& state, const Pair& inputs) const {
+Level ComparatorBase::follow(const State& state, const auto& inputs) const {
     const Level wanted = decide(state.level, inputs);
     return wanted == Level::equal && state.fed_back ? state.level : wanted;
 }
@@ -167,20 +209,14 @@ double ComparatorBase::deciding_output(const State& accepted, Scratch& scratch, 
                                        Iteration& iteration) const {
     Relaxation::Seat& seat = scratch.seat;
     if (accepted.opening == Opening::level) {
-        vote(accepted.level, seat, now.inputs, iteration);
-        return delays_history() ? *settings_.history : output(seat.level);
+        vote(accepted.level, seat, now.inputs, now.inputs, iteration);
+        return opening_output(accepted, scratch);
     }
     if (accepted.opening == Opening::none) {
         return ramped_output(accepted, scratch, now, iteration);
     }
-    // The level is settled, so only a probe may move the output.
     const bool balanced = decide(Level::equal, now.inputs) == Level::equal;
-    if (iteration.index == 0) {
-        seat.level = Level::equal;
-    } else {
-        iteration.unsettled |= iteration.relaxation->consider(
-            seat, {now.inputs, Level::equal, Level::equal, Level::equal, balanced});
-    }
+    vote_on_balance(seat, balanced, now.inputs, iteration);
     if (settings_.ramped && !iteration.relaxation->is_probing() && !balanced) {
         return accepted.edges.value_with(
             ramped_edge(accepted, now, decide(Level::equal, now.inputs)), now.time,
@@ -250,7 +286,7 @@ double ComparatorBase::review(const State& accepted, Scratch& scratch, const Poi
 Wishes ComparatorBase::accept(State& state, Scratch& scratch, const Point& point) const {
     const Sample now = point.sample();
     if (state.opening != Opening::none) {
-        finish_opening(state, scratch, now);
+        end_opening(state, scratch, now, decide(Level::equal, now.inputs));
     }
     Wishes wishes;
     const double last_step = now.time - state.trace.time();
@@ -308,7 +344,7 @@ void ComparatorBase::change_level(State& state, Level level, const Sample& now, 
                                         std::abs(settings_.high - settings_.low),
                                         !settings_.hysteresis && !driver_.has_delay()};
     if (!was_touching && state.guard.switched(now, bounced, limits)) {
-        wishes.warning = ChatterGuard::warning;
+        wishes.warning = Chatter::warning;
     }
 }
 
@@ -333,6 +369,74 @@ void ComparatorBase::plan(State& state, double time, double last_step, Wishes& w
     if (is_held(state, time)) {
         wishes.expect(state.guard.hold_until());
     }
+}
+
+Traits ComparatorBase::traits() const {
+    return {.obstacle = settings_.ramped ? "has interp=\"ramped\", which follows ngspice's steps"
+                                         : nullptr,
+            .encloses = settings_.encloses,
+            .undamped = !settings_.hysteresis && !driver_.has_delay(),
+            .swing = std::abs(settings_.high - settings_.low),
+            .longest_step = settings_.longest_step};
+}
+
+/// Thresholds in a row that weigh the inputs alike share a signal.
+Equations ComparatorBase::equations(const State& /*state*/, Form /*form*/) const {
+    Equations equations{.outputs = {{{Term::source}}}};
+    Pair last{};
+    for (const Boundary& threshold : settings_.thresholds) {
+        if (std::exchange(last, threshold.weights) != threshold.weights) {
+            equations.signals.push_back({{Term::input, 0, last[0]}, {Term::input, 1, last[1]}});
+        }
+    }
+    return equations;
+}
+
+void ComparatorBase::enter(State& state, const Scratch& scratch, Moment& moment) const {
+    Pair last = settings_.thresholds.front().weights;
+    std::size_t signal = 0;
+    for (const Boundary& threshold : settings_.thresholds) {
+        signal += std::exchange(last, threshold.weights) != threshold.weights ? 1 : 0;
+        moment.watches.push_back({signal, -threshold.offset, Side::on, settings_.near});
+    }
+    moment.sources = {state.opening == Opening::none
+                          ? driver_.follow(state.edges, moment)
+                          : Piece::constant(opening_output(state, scratch))};
+}
+
+void ComparatorBase::open(State& state, Scratch& scratch, Moment& moment,
+                          Iteration& iteration) const {
+    const Pair digest{moment.values[0], 0};
+    if (state.opening == Opening::none) {
+        return;
+    }
+    if (state.opening == Opening::level) {
+        vote(state.level, scratch.seat, moment, digest, iteration);
+    } else {
+        vote_on_balance(scratch.seat, decide(Level::equal, moment) == Level::equal, digest,
+                        iteration);
+    }
+    moment.sources[0] = Piece::constant(opening_output(state, scratch));
+}
+
+void ComparatorBase::finish_opening(State& state, Scratch& scratch, Moment& moment) const {
+    if (state.opening != Opening::none) {
+        end_opening(state, scratch, {}, decide(Level::equal, moment));
+        moment.sources[0] = driver_.follow(state.edges, moment);
+    }
+}
+
+void ComparatorBase::react(State& state, Moment& moment) const {
+    state.guard.confirm(decide(state.level, moment) == state.level);
+    const Level wanted = follow(state, moment);
+    const bool held = is_held(state, moment.time);
+    moment.switched = wanted != state.level && !held;
+    if (moment.switched) {
+        state.level = wanted;
+        driver_.send(state.edges, output(wanted), moment.time, moment.time);
+    }
+    moment.due = held ? state.guard.hold_until() : never;
+    moment.sources[0] = driver_.follow(state.edges, moment);
 }
 
 }  // namespace edgewise

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "contract/device.hpp"
 #include "contract/level.hpp"
@@ -13,7 +14,7 @@
 namespace edgewise {
 
 /// What all devices with discrete output levels share: one crossing search and one edge generator.
-/// A device adds its rule, `decide` and `boundary`.
+/// A device adds its thresholds, its `rule`, and the `boundary` for ngspice's integrator.
 ///
 /// The output is a function of time alone. A decision at an accepted point schedules an edge, so
 /// nothing changes inside a Newton loop. The ramped mode and the first step under uic are the
@@ -32,6 +33,9 @@ public:
         double largest_default_tolerance = never;  ///< Seconds, as is the next.
         double longest_step = never;
         double near = 0;  ///< A peak this close to the threshold gets a point.
+        /// One to three. Each is a function of the inputs that is positive above it.
+        std::vector<Boundary> thresholds;
+        bool rounds = false;  ///< Inputs that are within rounding of a threshold are on it.
     };
 
     /// What is still to be found out in the first step of a transient.
@@ -105,14 +109,27 @@ public:
     [[nodiscard]] double review(const State& accepted, Scratch& scratch, const Point& point) const;
     Wishes accept(State& state, Scratch& scratch, const Point& point) const;
 
+    // The exact engine. A signal and a watch for each threshold, and one source.
+    [[nodiscard]] Traits traits() const;
+    [[nodiscard]] Equations equations(const State& state, Form form) const;
+    void enter(State& state, const Scratch& scratch, Moment& moment) const;
+    void open(State& state, Scratch& scratch, Moment& moment, Iteration& iteration) const;
+    void finish_opening(State& state, Scratch& scratch, Moment& moment) const;
+    void react(State& state, Moment& moment) const;
+
 protected:
+    using Sides = std::span<const Side>;
+
     explicit ComparatorBase(const Settings& settings)
         : settings_(settings),
           driver_(settings.timing, settings.high - settings.low,
                   settings.largest_default_tolerance) {}
 
-    /// The level that follows `level` under these inputs.
-    [[nodiscard]] virtual Level decide(Level level, const Pair& inputs) const = 0;
+    /// The level that follows `level`, from the side of each threshold on which the inputs lie.
+    [[nodiscard]] virtual Level rule(Level level, Sides sides) const = 0;
+
+    /// The thresholds of a band round `middle`, or the one if it has no width.
+    [[nodiscard]] static std::vector<Boundary> band(const Pair& weights, double middle, double width);
 
     /// The threshold that ends `level` on the way from the inputs `before` to those `after`.
     [[nodiscard]] virtual Boundary boundary(Level level, const Pair& before,
@@ -125,15 +142,22 @@ protected:
     }
 
 private:
+    static constexpr std::size_t most_thresholds = 3;
+
+    [[nodiscard]] Level decide(Level level, const Pair& inputs) const;
+    [[nodiscard]] Level decide(Level level, const Moment& moment) const;
+    void vote(Level remembered, Relaxation::Seat& seat, const auto& inputs, const Pair& digest,
+              Iteration& iteration) const;
+    static void vote_on_balance(Relaxation::Seat& seat, bool balanced, const Pair& digest,
+                                Iteration& iteration);
+    [[nodiscard]] double opening_output(const State& state, const Scratch& scratch) const;
+    void end_opening(State& state, Scratch& scratch, const Sample& now, Level wanted) const;
     [[nodiscard]] double output(Level level) const;
     [[nodiscard]] bool is_held(const State& state, double time) const;
     [[nodiscard]] std::optional<Level> level_nearest(std::optional<double> value) const;
-    [[nodiscard]] Level follow(const State& state, const Pair& inputs) const;
-    void vote(Level remembered, Relaxation::Seat& seat, const Pair& inputs,
-              Iteration& iteration) const;
+    [[nodiscard]] Level follow(const State& state, const auto& inputs) const;
     [[nodiscard]] bool delays_history() const { return settings_.history && driver_.has_delay(); }
     void begin(State& state, const Sample& now, double output_before) const;
-    void finish_opening(State& state, Scratch& scratch, const Sample& now) const;
     void watch_threshold(const State& accepted, const Sample& now, Iteration& iteration) const;
     [[nodiscard]] double deciding_output(const State& accepted, Scratch& scratch, const Sample& now,
                                          Iteration& iteration) const;

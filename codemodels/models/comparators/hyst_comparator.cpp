@@ -20,18 +20,19 @@ HystComparator::HystComparator(const Parameters& parameters)
                                  parameters.delay_fall, parameters.t_rise, parameters.t_fall},
                       .largest_default_tolerance = published_tolerance,
                       .longest_step = parameters.delta_tnrml.value_or(never),
-                      .near = parameters.eps1}),
+                      .near = parameters.eps1,
+.thresholds = band({1, -1}, 0, parameters.h),
+.rounds = true}),
       half_band_(parameters.h / 2) {
     const double longest_step = parameters.delta_tnrml.value_or(never);
     require(longest_step > 0, "delta_tnrml", longest_step, "greater than 0");
 }
 
-Level HystComparator::decide(Level level, const Pair& inputs) const {
-    const double difference = inputs[0] - inputs[1];
-    if (std::abs(difference) <= half_band_ + rounding(inputs)) {
-        return level;
+Level HystComparator::rule(Level level, Sides sides) const {
+    if (sides.back() == Side::above) {
+        return Level::high;
     }
-    return difference > 0 ? Level::high : Level::low;
+    return sides.front() == Side::below ? Level::low : level;
 }
 
 Boundary HystComparator::boundary(Level level, const Pair& /*before*/,

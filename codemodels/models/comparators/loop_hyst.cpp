@@ -8,21 +8,24 @@ LoopHyst::LoopHyst(const Parameters& parameters)
     : ComparatorBase({.low = parameters.voutmin,
                       .high = parameters.voutmax,
                       .hysteresis = false,  // There is none unless the loop pin is wired for it.
-                      .timing = {parameters.ttol}}),
+                      .timing = {parameters.ttol},
+.thresholds = {{{1, 0}, -parameters.vmin}, {{1, 0}, -parameters.vmax}, {{0, 1}}}}),
       lower_(parameters.vmin),
       upper_(parameters.vmax) {
     require(lower_ <= upper_, "vmin", lower_, "at most vmax = " + format_number(upper_));
 }
 
-Level LoopHyst::decide(Level level, const Pair& inputs) const {
-    const auto [input, loop] = inputs;
-    if (input >= upper_) {  // As in the listing, this wins when the thresholds are equal.
+Level LoopHyst::rule(Level level, Sides sides) const {
+    const Side lower = sides[0];
+    const Side upper = sides[1];
+    const Side loop = sides[2];
+    if (upper != Side::below) {  // As in the listing, this wins when the thresholds are equal.
         return Level::high;
     }
-    if (input <= lower_ || loop < 0) {
+    if (lower != Side::above || loop == Side::below) {
         return Level::low;
     }
-    return loop > 0 ? Level::high : level;
+    return loop == Side::above ? Level::high : level;
 }
 
 Boundary LoopHyst::boundary(Level level, const Pair& before, const Pair& after) const {

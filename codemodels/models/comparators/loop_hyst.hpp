@@ -19,7 +19,7 @@ public:
     explicit LoopHyst(const Parameters& parameters);
 
 private:
-    [[nodiscard]] Level decide(Level level, const Pair& inputs) const override;
+    [[nodiscard]] Level rule(Level level, Sides sides) const override;
     [[nodiscard]] Boundary boundary(Level level, const Pair& before,
                                     const Pair& after) const override;
 

@@ -247,4 +247,43 @@ Wishes FreqTable::accept(State& state, Scratch& scratch, const Point& now) const
     return wishes;
 }
 
+Equations FreqTable::equations(const State& state, Form /*form*/) const {
+    const auto input = [&](double weight) {
+        return Sum{{delay_ > 0 ? Term::source : Term::input, 0, weight},
+                   {Term::one, 0, -weight, state.base_input}};
+    };
+    Equations equations{.signals = {{{Term::input}}}};
+    Sum output = input(gain_ * fit_->modes.direct);
+    output.push_back({Term::one, 0, gain_ * response_->dc_gain(), state.base_input});
+    for (std::size_t mode = 0; mode < fit_->modes.poles.size(); ++mode) {
+        const Complex pole = fit_->modes.poles[mode];
+        const Complex weight = fit_->modes.residues[mode] * (pole.imag() != 0 ? 2.0 : 1.0);
+        const std::size_t real = equations.rates.size();
+        equations.rates.push_back(input(1));
+        equations.rates[real].push_back({Term::state, real, pole.real()});
+        output.push_back({Term::state, real, gain_, weight.real()});
+        if (pole.imag() != 0) {
+            equations.rates[real].push_back({Term::state, real + 1, -pole.imag()});
+            equations.rates.push_back(
+                {{Term::state, real, pole.imag()}, {Term::state, real + 1, pole.real()}});
+            output.push_back({Term::state, real + 1, -gain_, weight.imag()});
+        }
+    }
+    equations.outputs = {output};
+    return equations;
+}
+
+void FreqTable::enter(State& state, const Scratch& /*scratch*/, Moment& moment) const {
+    moment.states.resize(fit_->modes.order());
+    if (delay_ > 0) {
+        moment.sources.resize(1);
+        moment.followers = {{Follower::delay, 0, 0, delay_, state.base_input}};
+    }
+}
+
+bool FreqTable::seed(State& state, Moment& moment) {
+    return state.opening && !moment.followers.empty() &&
+           std::exchange(moment.followers[0].history, moment.values[0]) != moment.values[0];
+}
+
 }  // namespace edgewise

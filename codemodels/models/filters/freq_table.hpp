@@ -62,6 +62,13 @@ public:
     [[nodiscard]] double review(const State& accepted, Scratch& scratch, const Point& now) const;
     Wishes accept(State& state, Scratch& scratch, const Point& now) const;
 
+    // The exact engine. A real mode is one state, and a complex one its two parts.
+    [[nodiscard]] static Traits traits() { return {}; }
+    [[nodiscard]] Equations equations(const State& state, Form form) const;
+    void enter(State& state, const Scratch& scratch, Moment& moment) const;
+    static bool seed(State& state, Moment& moment);
+    static void react(State& /*state*/, Moment& /*moment*/) {}
+
 private:
     struct Attempt {
         Fit fit;

@@ -75,7 +75,23 @@ public:
     [[nodiscard]] double review(const State& accepted, Scratch& scratch, const Point& now) const;
     Wishes accept(State& state, Scratch& scratch, const Point& point) const;
 
+    // The exact engine, in laplace_equations.cpp.
+    [[nodiscard]] Traits traits() const;
+    [[nodiscard]] Equations equations(const State& state, Form form) const;
+    void enter(State& state, const Scratch& scratch, Moment& moment) const;
+    bool seed(State& state, Moment& moment) const;
+    void react(State& state, Moment& moment) const;
+
 private:
+    [[nodiscard]] bool is_pinned(int side) const { return side != 0 && held_ && held_->pins_output(); }
+    [[nodiscard]] bool needs_seed(const State& state) const;
+    [[nodiscard]] Sum input_sum(const State& state, double weight) const;
+    [[nodiscard]] Sum held_sum(const State& state, int side, const auto& weight_of) const;
+    [[nodiscard]] Sum free_rate(const State& state, std::size_t row) const;
+    void add_derivatives(const State& state, Equations& equations, Sum& output) const;
+    void show(const State& state, Moment& moment) const;
+    void watch_limits(int side, Moment& moment) const;
+
     [[nodiscard]] double dc_gain(const State& state) const;
     void check_settled(double input) const;
     Wishes begin(State& state, const Sample& now, double output,

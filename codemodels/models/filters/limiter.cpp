@@ -1,6 +1,7 @@
 #include "models/filters/limiter.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "contract/errors.hpp"
 
@@ -59,6 +60,12 @@ Affine Limiter::linearise(Affine free, double input, Scratch& scratch, Iteration
         iteration.unsettled = true;
     }
     return scratch.side == 0 ? free : Affine{level(scratch.side)};
+}
+
+int Limiter::arrive(State& state, int side, double time) const {
+    state.arrivals = std::exchange(state.reached_at, time) == time ? state.arrivals + 1 : 1;
+    const bool leaps = state.arrivals % (flips_before_leap / 2) == 0 && std::isfinite(level(-side));
+    return leaps ? -side : side;
 }
 
 Boundary Limiter::boundary(int side, int towards) const {

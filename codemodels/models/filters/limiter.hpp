@@ -16,6 +16,9 @@ public:
     struct State {
         int side = 0;  ///< 1 on the upper limit, -1 on the lower.
         Trace trace;
+        /// Under the exact engine: how often it has reached a limit at the time `reached_at`.
+        int arrivals = 0;
+        double reached_at = -never;
     };
 
     struct Scratch {
@@ -39,6 +42,9 @@ public:
 
     /// The limit that a free output has passed by more than rounding, or 0.
     [[nodiscard]] int side_of(double output) const;
+
+    /// The limit to go to under the exact engine, where the free output has passed `side`'s.
+    [[nodiscard]] int arrive(State& state, int side, double time) const;
 
     [[nodiscard]] bool ends(const State& state, double watched) const;
     [[nodiscard]] double review(const State& state, Scratch& scratch, const Sample& watched) const;

@@ -56,7 +56,7 @@ void Logic::reset(State& state, Scratch& scratch, const Ports& ports) const {
     }
     // In a latch of gates, .ic on one output is a hint to the other.
     const bool first =
-        guessed && !preset ? decide(state.bit, {*this, state, {0, guess}}) : state.bit;
+        guessed && !preset ? decide(state.bit, {*this, state, Point{0, guess}}) : state.bit;
     scratch = {.seat = {.level = level_of(first)}};
     scratch.searches.resize(state.inputs.size());
 }
@@ -69,14 +69,13 @@ void Logic::show(const State& state, bool bit, Outputs& outputs) const {
     }
 }
 
-void Logic::vote(const State& remembered, Scratch& scratch, Inputs inputs,
+void Logic::vote(const State& remembered, Scratch& scratch, const Readings& readings,
                  Iteration& iteration) const {
     if (iteration.index == 0) {  // The inputs are a guess, or the previous point's.
         return;
     }
-    const Readings readings(*this, remembered, {0, inputs});
     Pair digest{};  // It is steady when the inputs are.
-    for (const double input : inputs) {
+    for (const double input : readings.point().inputs) {
         digest = {digest[0] + input, digest[1] + digest[0]};
     }
     iteration.unsettled |= iteration.relaxation->consider(
@@ -86,7 +85,7 @@ void Logic::vote(const State& remembered, Scratch& scratch, Inputs inputs,
 
 void Logic::bias(const State& remembered, Scratch& scratch, Inputs inputs, Iteration& iteration,
                  Outputs& outputs) const {
-    vote(remembered, scratch, inputs, iteration);
+    vote(remembered, scratch, {*this, remembered, Point{0, inputs}}, iteration);
     show(remembered, scratch.seat.level == Level::high, outputs);
 }
 
@@ -103,7 +102,7 @@ void Logic::take_up(State& state, const Scratch& scratch, const Point& now) cons
 
 Finding Logic::settle(State& state, const Scratch& scratch, Inputs inputs) const {
     take_up(state, scratch, {0, inputs});
-    const bool content = decide(state.bit, {*this, state, {0, inputs}}) == state.bit;
+    const bool content = decide(state.bit, {*this, state, Point{0, inputs}}) == state.bit;
     return {content ? nullptr : Relaxation::inconsistent_note};
 }
 
@@ -186,6 +185,72 @@ Wishes Logic::accept(State& state, Scratch& scratch, const Point& now) const {
     }
     state.bit = bit;
     return wishes;
+}
+
+Traits Logic::traits() const {
+    return {.undamped = !driver_.has_delay(), .swing = std::abs(high_ - low_)};
+}
+
+Equations Logic::equations(const State& state, Form /*form*/) {
+    Equations equations{.outputs = {{{Term::source, 0}}, {{Term::source, 1}}}};
+    for (std::size_t input = 0; input < state.inputs.size(); ++input) {
+        equations.signals.push_back({{Term::input, input}});
+    }
+    return equations;
+}
+
+void Logic::follow(State& state, Moment& moment) const {
+    moment.due = never;
+    for (std::size_t output = 0; output < state.edges.size(); ++output) {
+        if (state.drives[output]) {
+            moment.sources[output] = driver_.follow(state.edges[output], moment);
+        }
+    }
+}
+
+void Logic::show(State& state, const Scratch& scratch, Moment& moment) const {
+    for (std::size_t output = 0; output < state.edges.size() && state.opening; ++output) {
+        state.edges[output] = EdgeGenerator(level(scratch.seat.level == Level::high, output));
+    }
+    follow(state, moment);
+}
+
+void Logic::enter(State& state, const Scratch& scratch, Moment& moment) const {
+    for (std::size_t input = 0; input < state.inputs.size(); ++input) {
+        moment.watches.push_back(threshold_.watch_of(state.inputs[input], input));
+    }
+    moment.sources.resize(state.edges.size());
+    show(state, scratch, moment);
+}
+
+void Logic::open(State& state, Scratch& scratch, Moment& moment, Iteration& iteration) const {
+    if (state.opening) {
+        vote(state, scratch, {*this, state, moment}, iteration);
+        show(state, scratch, moment);
+    }
+}
+
+void Logic::finish_opening(State& state, Scratch& scratch, Moment& moment) const {
+    if (state.opening) {
+        take_up(state, scratch, {0, moment.values});
+        for (std::size_t input = 0; input < state.inputs.size(); ++input) {
+            state.inputs[input].high = moment.is_above(input);
+        }
+    }
+}
+
+void Logic::react(State& state, Moment& moment) const {
+    const bool bit = decide(state.bit, {*this, state, moment});
+    for (std::size_t input = 0; input < state.inputs.size(); ++input) {
+        state.inputs[input].high = moment.is_above(input);
+    }
+    moment.switched = std::exchange(state.bit, bit) != bit;
+    for (std::size_t output = 0; output < state.edges.size() && moment.switched; ++output) {
+        if (state.drives[output]) {
+            driver_.send(state.edges[output], level(bit, output), moment.time, moment.time);
+        }
+    }
+    follow(state, moment);
 }
 
 }  // namespace edgewise

@@ -60,17 +60,29 @@ public:
     [[nodiscard]] double review(const State& accepted, Scratch& scratch, const Point& now) const;
     Wishes accept(State& state, Scratch& scratch, const Point& now) const;
 
+    // The exact engine. A signal and a watch for each input, and a source for each output.
+    [[nodiscard]] Traits traits() const;
+    [[nodiscard]] static Equations equations(const State& state, Form form);
+    void enter(State& state, const Scratch& scratch, Moment& moment) const;
+    void open(State& state, Scratch& scratch, Moment& moment, Iteration& iteration) const;
+    void finish_opening(State& state, Scratch& scratch, Moment& moment) const;
+    void react(State& state, Moment& moment) const;
+
 protected:
     /// The inputs at a new point, beside those at the last accepted one.
     class Readings {
     public:
         Readings(const Logic& logic, const State& state, const Point& now)
             : logic_(logic), state_(state), now_(now) {}
+        Readings(const Logic& logic, const State& state, const Moment& moment)
+            : logic_(logic), state_(state), now_{moment.time, moment.values}, moment_(&moment) {}
+
+        [[nodiscard]] const Point& point() const { return now_; }
 
         [[nodiscard]] std::size_t size() const { return state_.inputs.size(); }
 
         [[nodiscard]] bool is_high(std::size_t input) const {
-            return logic_.threshold_.reads(state_.inputs[input], now_, now_.inputs[input]);
+            return moment_ != nullptr ? moment_->is_above(input) : logic_.threshold_.reads(state_.inputs[input], now_, now_.inputs[input]);
         }
 
         [[nodiscard]] bool changes(std::size_t input) const {
@@ -84,6 +96,7 @@ protected:
         const Logic& logic_;
         const State& state_;
         Point now_;
+        const Moment* moment_ = nullptr;
     };
 
     Logic(const Parameters& parameters, bool start_high);
@@ -98,7 +111,9 @@ protected:
 private:
     [[nodiscard]] double level(bool bit, std::size_t output) const;
     void show(const State& state, bool bit, Outputs& outputs) const;
-    void vote(const State& remembered, Scratch& scratch, Inputs inputs, Iteration& iteration) const;
+    void vote(const State& remembered, Scratch& scratch, const Readings& readings, Iteration& iteration) const;
+    void show(State& state, const Scratch& scratch, Moment& moment) const;
+    void follow(State& state, Moment& moment) const;
     void take_up(State& state, const Scratch& scratch, const Point& now) const;
 
     double low_;

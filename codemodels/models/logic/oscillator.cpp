@@ -106,11 +106,19 @@ void Oscillator::step(const State& accepted, Scratch& /*scratch*/, const Point& 
                   slope});
 }
 
+Pair Oscillator::bounds(bool first_part) const {
+    if (!has_corners_) {
+        return {0, 1};
+    }
+    return first_part ? Pair{0, duty_} : Pair{duty_, 1};
+}
+
 Phase::Passage Oscillator::next_corner(bool first_part, const Phase& phase, double rate) const {
     if (!has_corners_) {
         return {};
     }
-    return phase.next_passage(first_part ? 0 : duty_, first_part ? duty_ : 1, rate);
+    const auto [lower, upper] = bounds(first_part);
+    return phase.next_passage(lower, upper, rate);
 }
 
 /// Over an angle a, a sine leaves its chord by a^2 / 16 of its swing.
@@ -157,15 +165,19 @@ void Oscillator::pass_corner(State& state, int direction, Wishes& wishes) const 
     }
 }
 
-void Oscillator::plan(State& state, double rate, Wishes& wishes) const {
-    const double time = state.phase.time();
-    const double frequency = state.phase.frequency();
-    if (std::abs(frequency) * run_.stop_time > most_forced_steps) {
-        throw DeviceError("the frequency is " + format_number(frequency) +
-                          " Hz at t = " + format_number(time) + ", but may be at most " +
+void Oscillator::check_frequency(const Phase& phase) const {
+    if (std::abs(phase.frequency()) * run_.stop_time > most_forced_steps) {
+        throw DeviceError("the frequency is " + format_number(phase.frequency()) +
+                          " Hz at t = " + format_number(phase.time()) + ", but may be at most " +
                           format_number(most_forced_steps / run_.stop_time) +
                           " Hz in a run of this length");
     }
+}
+
+void Oscillator::plan(State& state, double rate, Wishes& wishes) const {
+    const double time = state.phase.time();
+    const double frequency = state.phase.frequency();
+    check_frequency(state.phase);
     // A second corner this close belongs to a part that is shorter than an edge.
     for (int corner = 0; corner < 2; ++corner) {
         const Phase::Passage next = next_corner(state.first_part, state.phase, 0);
@@ -191,6 +203,97 @@ Wishes Oscillator::accept(State& state, Scratch& /*scratch*/, const Point& now) 
     Wishes wishes;
     plan(state, smooth ? rate : 0, wishes);
     return wishes;
+}
+
+Equations Oscillator::equations(const State& /*state*/, Form form) const {
+    Equations equations{.outputs = {{{Term::source}}}};
+    if (freq_gain_ == 0) {
+        return equations;
+    }
+    const Sum frequency{{Term::one, 0, freq_}, {Term::input, 0, freq_gain_}};
+    equations.rates = {frequency};
+    equations.signals = {{{Term::state}}, frequency};
+    Sum& output = equations.outputs[0];
+    if (shape_ == Shape::sine) {
+        output.push_back({Term::source, 1});
+    } else if (has_slopes() && has_corners_) {
+        const auto [lower, upper] = bounds(form == 1);
+        const double slope = waveform(form == 1, (lower + upper) / 2).slope;
+        output.insert(output.end(), {{Term::state, 0, slope}, {Term::one, 0, -slope, lower}});
+    }
+    return equations;
+}
+
+Piece::Exponential Oscillator::sine(const Phase& phase) const {
+    const std::complex<double> quarter_back(0, -1);
+    return {quarter_back * std::polar(1.0, full_turn * phase.value()) * ((high_ - low_) / 2),
+            phase.frequency()};
+}
+
+/// At a constant frequency.
+void Oscillator::keep_time(State& state, Moment& moment) const {
+    state.phase.advance(moment.time, freq_);
+    Wishes wishes;
+    plan(state, 0, wishes);
+    moment.due = wishes.due;
+    const auto level = [&](double time) {
+        const double smooth = shape_ == Shape::sine
+                                  ? (low_ + high_) / 2
+                                  : waveform(state.first_part, state.phase.at(time, freq_)).level;
+        return smooth + driver_.value(state.remainder, time);
+    };
+    const double from = level(moment.time);
+    Piece& piece = moment.sources[0];
+    piece = {moment.time, moment.due, from, moment.due == never ? from : level(moment.due)};
+    if (shape_ == Shape::sine) {
+        piece.exponentials[0] = sine(state.phase);
+    }
+}
+
+/// At a moving one.
+void Oscillator::follow_phase(State& state, Moment& moment) const {
+    const auto [lower, upper] = bounds(state.first_part);
+    moment.states[0] = state.phase.value();
+    moment.watches[0] = {0, lower, Side::above};
+    moment.watches[1] = {0, upper, Side::below};
+    moment.form = has_slopes() && state.first_part ? 1 : 0;
+    moment.due = never;
+    Piece& piece = moment.sources[0] = driver_.follow(state.remainder, moment);
+    const double level = waveform(state.first_part, lower).level;
+    piece.from += level;
+    piece.to += level;
+}
+
+void Oscillator::enter(State& state, const Scratch& /*scratch*/, Moment& moment) const {
+    moment.sources.resize(1);
+    if (freq_gain_ == 0) {
+        keep_time(state, moment);
+        return;
+    }
+    if (shape_ == Shape::sine) {
+        moment.sources.resize(2);
+        moment.followers = {{Follower::sine, 1, 0, (high_ - low_) / 2}};
+    }
+    moment.states.resize(1);
+    moment.watches.resize(2);
+    follow_phase(state, moment);
+}
+
+void Oscillator::react(State& state, Moment& moment) const {
+    if (freq_gain_ == 0) {
+        keep_time(state, moment);
+        return;
+    }
+    state.phase = {moment.time, moment.states[0], moment.values[1]};
+    check_frequency(state.phase);
+    const int direction = moment.is_above(1) ? 1 : (moment.is_below(0) ? -1 : 0);
+    if (direction != 0 && has_corners_) {
+        Wishes unused;
+        pass_corner(state, direction, unused);
+    } else {
+        state.phase.turn(direction);
+    }
+    follow_phase(state, moment);
 }
 
 }  // namespace edgewise

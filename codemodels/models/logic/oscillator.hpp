@@ -56,6 +56,14 @@ public:
     [[nodiscard]] double review(const State& accepted, Scratch& scratch, const Point& now) const;
     Wishes accept(State& state, Scratch& scratch, const Point& now) const;
 
+    // The exact engine. At a constant frequency the output is a source, and the corners are timers.
+    // Otherwise the phase is a state, the corners are its crossings, and the form is 1 in the first
+    // part of a slope.
+    [[nodiscard]] static Traits traits() { return {}; }
+    [[nodiscard]] Equations equations(const State& state, Form form) const;
+    void enter(State& state, const Scratch& scratch, Moment& moment) const;
+    void react(State& state, Moment& moment) const;
+
 private:
     enum class Shape : std::uint8_t { triangle, sawtooth, square, sine };
 
@@ -71,6 +79,14 @@ private:
     [[nodiscard]] Phase::Passage next_corner(bool first_part, const Phase& phase,
                                              double rate) const;
     [[nodiscard]] double longest_step(double frequency) const;
+    void check_frequency(const Phase& phase) const;
+    [[nodiscard]] Pair bounds(bool first_part) const;
+    [[nodiscard]] bool has_slopes() const {
+        return shape_ == Shape::triangle || shape_ == Shape::sawtooth;
+    }
+    [[nodiscard]] Piece::Exponential sine(const Phase& phase) const;
+    void keep_time(State& state, Moment& moment) const;
+    void follow_phase(State& state, Moment& moment) const;
     void jump(State& state, double from, double time) const;
     void pass_corner(State& state, int direction, Wishes& wishes) const;
     void plan(State& state, double rate, Wishes& wishes) const;

@@ -118,4 +118,41 @@ Wishes SampleHold::accept(State& state, Scratch& scratch, const Point& now) cons
     return wishes;
 }
 
+Equations SampleHold::equations(const State& /*state*/, Form form) {
+    return {.outputs = {{form == 1 ? Term{Term::input, signal} : Term{Term::source}}},
+            .signals = {{{Term::input, signal}}, {{Term::input, clock}}}};
+}
+
+void SampleHold::follow(State& state, Moment& moment) const {
+    moment.due = never;
+    moment.sources[0] = driver_.follow(state.held, moment);
+    moment.form = driver_.follow(state.tracking, moment).to > 0 ? 1 : 0;
+}
+
+void SampleHold::enter(State& state, const Scratch& /*scratch*/, Moment& moment) const {
+    moment.watches = {threshold_.watch_of(state.clock, clock)};
+    moment.sources.resize(1);
+    follow(state, moment);
+}
+
+void SampleHold::open(State& state, Scratch& /*scratch*/, Moment& moment,
+                      Iteration& iteration) const {
+    if (state.opening && state.clock.high != moment.is_above(0)) {
+        state.clock.high = moment.is_above(0);
+        state.tracking = EdgeGenerator(track_ && state.clock.high ? 1 : 0);
+        follow(state, moment);
+        iteration.unsettled = true;
+    }
+}
+
+void SampleHold::react(State& state, Moment& moment) const {
+    state.input = moment.before[signal];
+    moment.switched = state.clock.high != moment.is_above(0);
+    if (moment.switched) {
+        state.clock.high = moment.is_above(0);
+        follow_clock(state, {moment.time, moment.values});
+    }
+    follow(state, moment);
+}
+
 }  // namespace edgewise

@@ -55,7 +55,18 @@ public:
     [[nodiscard]] double review(const State& accepted, Scratch& scratch, const Point& now) const;
     Wishes accept(State& state, Scratch& scratch, const Point& now) const;
 
+    // The exact engine. The form is 1 while it tracks.
+    [[nodiscard]] static Traits traits() { return {.reads_before = true, .swing = 1}; }
+    [[nodiscard]] static Equations equations(const State& state, Form form);
+    void enter(State& state, const Scratch& scratch, Moment& moment) const;
+    void open(State& state, Scratch& scratch, Moment& moment, Iteration& iteration) const;
+    static void finish_opening(State& state, Scratch& /*scratch*/, Moment& /*moment*/) {
+        state.opening = false;
+    }
+    void react(State& state, Moment& moment) const;
+
 private:
+    void follow(State& state, Moment& moment) const;
     [[nodiscard]] Affine output(const State& state, double time) const;
     [[nodiscard]] bool matters(const State& accepted, const Point& now) const;
     void follow_clock(State& state, const Point& now) const;

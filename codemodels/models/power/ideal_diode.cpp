@@ -266,4 +266,23 @@ Wishes IdealDiode::accept(State& state, Scratch& scratch, const Point& now) cons
     return wishes;
 }
 
+/// Both lines are given through the knee, so that they meet there without rounding.
+Equations IdealDiode::equations(const State& /*state*/, Form form) const {
+    const double slope = line(form == 1).slope;
+    return {.outputs = {{{Term::input, 0, slope},
+                         {Term::one, 0, -slope, forward_},
+                         {Term::one, 0, conductances_.off, forward_}}},
+            .signals = {{{Term::input}, {Term::one, 0, -forward_}}}};
+}
+
+void IdealDiode::enter(State& state, const Scratch& /*scratch*/, Moment& moment) {
+    moment.watches = {{0, 0, state.on ? Side::above : Side::below}};
+    moment.form = state.on ? 1 : 0;
+}
+
+void IdealDiode::react(State& state, Moment& moment) {
+    state.on = state.on ? !moment.is_below(0) : moment.is_above(0);
+    moment.form = state.on ? 1 : 0;
+}
+
 }  // namespace edgewise

@@ -66,6 +66,16 @@ public:
     [[nodiscard]] double review(const State& accepted, Scratch& scratch, const Point& now) const;
     Wishes accept(State& state, Scratch& scratch, const Point& now) const;
 
+    [[nodiscard]] double current(const Scratch& scratch, Inputs inputs) const {
+        return line(scratch.on).at(inputs[0]);
+    }
+
+    // The exact engine. The form is 1 while it conducts.
+    [[nodiscard]] static Traits traits() { return {.is_continuous = true}; }
+    [[nodiscard]] Equations equations(const State& state, Form form) const;
+    static void enter(State& state, const Scratch& scratch, Moment& moment);
+    static void react(State& state, Moment& moment);
+
 private:
     /// What to do when both states look wrong.
     struct Leeway {

@@ -16,6 +16,11 @@ Point control_of(Point point) {
     return point;
 }
 
+/// The control's output sets the form, and enters no equation.
+void follow_drive(Moment& moment) {
+    moment.form = moment.sources[0].to > 0.5 ? 1 : 0;
+}
+
 }  // namespace
 
 IdealSwitch::Control::Control(const Parameters& parameters)
@@ -23,13 +28,14 @@ IdealSwitch::Control::Control(const Parameters& parameters)
                       .high = parameters.invert ? 0.0 : 1.0,
                       .hysteresis = parameters.h > 0,
                       .timing = {parameters.ttol, parameters.delay, parameters.delay_rise,
-                                 parameters.delay_fall}}),
+                                 parameters.delay_fall},
+.thresholds = band({1, 0}, parameters.threshold, parameters.h)}),
       threshold_(parameters.threshold),
       half_band_(parameters.h / 2) {}
 
-Level IdealSwitch::Control::decide(Level level, const Pair& inputs) const {
-    const double edge = threshold_ + (level == Level::high ? -half_band_ : half_band_);
-    return inputs[0] > edge ? Level::high : Level::low;
+Level IdealSwitch::Control::rule(Level level, Sides sides) const {
+    const Side side = level == Level::high ? sides.front() : sides.back();
+    return side == Side::above ? Level::high : Level::low;
 }
 
 Boundary IdealSwitch::Control::boundary(Level level, const Pair& /*before*/,
@@ -118,6 +124,38 @@ Wishes IdealSwitch::accept(State& state, Scratch& scratch, const Point& now) con
         wishes.conflict = state.rebounds >= fatal_rebounds ? Conflict::fatal : Conflict::involved;
     }
     return wishes;
+}
+
+Traits IdealSwitch::traits() const {
+    Traits traits = control_.traits();
+    traits.needs_consistency = true;
+    return traits;
+}
+
+Equations IdealSwitch::equations(const State& state, Form form) const {
+    Equations equations = control_.equations(state.control, form);
+    equations.outputs = {{{Term::input, 1, form == 1 ? conductances_.on : conductances_.off}}};
+    return equations;
+}
+
+void IdealSwitch::enter(State& state, const Scratch& scratch, Moment& moment) const {
+    control_.enter(state.control, scratch.control, moment);
+    follow_drive(moment);
+}
+
+void IdealSwitch::open(State& state, Scratch& scratch, Moment& moment, Iteration& iteration) const {
+    control_.open(state.control, scratch.control, moment, iteration);
+    follow_drive(moment);
+}
+
+void IdealSwitch::finish_opening(State& state, Scratch& scratch, Moment& moment) const {
+    control_.finish_opening(state.control, scratch.control, moment);
+    follow_drive(moment);
+}
+
+void IdealSwitch::react(State& state, Moment& moment) const {
+    control_.react(state.control, moment);
+    follow_drive(moment);
 }
 
 }  // namespace edgewise

@@ -58,12 +58,24 @@ public:
     [[nodiscard]] double review(const State& accepted, Scratch& scratch, const Point& now) const;
     Wishes accept(State& state, Scratch& scratch, const Point& now) const;
 
+    [[nodiscard]] static double current(const Scratch& scratch, Inputs inputs) {
+        return scratch.conductance * inputs[1];
+    }
+
+    // The exact engine. The form is 1 while it is closed.
+    [[nodiscard]] Traits traits() const;
+    [[nodiscard]] Equations equations(const State& state, Form form) const;
+    void enter(State& state, const Scratch& scratch, Moment& moment) const;
+    void open(State& state, Scratch& scratch, Moment& moment, Iteration& iteration) const;
+    void finish_opening(State& state, Scratch& scratch, Moment& moment) const;
+    void react(State& state, Moment& moment) const;
+
 private:
     class Control final : public ComparatorBase {
     public:
         explicit Control(const Parameters& parameters);
 
-        [[nodiscard]] Level decide(Level level, const Pair& inputs) const override;
+        [[nodiscard]] Level rule(Level level, Sides sides) const override;
 
         /// Whether the control calls for the other level by more than a trifle.
         [[nodiscard]] bool is_far_across(Level level, double control) const;

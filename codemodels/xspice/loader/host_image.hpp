@@ -12,18 +12,24 @@ namespace xspice_loader {
 class HostImage {
 public:
     /// The image that holds `address`.
-    explicit HostImage(const void* address) : sections_(platform::sections_round(address)) {}
+    explicit HostImage(const void* address);
 
     /// ngspice's IFsimulator table, or null if this image has none. Every release starts the table
     /// with three strings: name, description and release.
-    [[nodiscard]] const char* const* simulator_table() const;
+    [[nodiscard]] const char* const* simulator_table() const { return simulator_table_; }
 
+    /// Among its strings.
     [[nodiscard]] bool contains(std::string_view text) const;
 
+    /// The writable tables of so many of its own functions, at which one of its variables points.
+    [[nodiscard]] std::vector<void*> function_tables(std::size_t count) const;
+
 private:
-    [[nodiscard]] bool holds(const void* address, std::size_t length) const;
+    [[nodiscard]] const platform::Section* section_of(const void* address, std::size_t length) const;
+    [[nodiscard]] const char* const* find_simulator_table() const;
 
     std::vector<platform::Section> sections_;
+    const char* const* simulator_table_;
 };
 
 }  // namespace xspice_loader

@@ -12,6 +12,8 @@ namespace xspice_loader::platform {
 struct Section {
     std::string_view bytes;
     bool is_writable = false;
+    bool is_code = false;
+    bool is_zeroed = false;  ///< The file does not hold it.
 };
 
 /// The readable parts of the loaded executable or library that holds `address`.

@@ -31,12 +31,27 @@ std::vector<Section> sections_round(const void* address) {
     if (dl_iterate_phdr(visit, &image) == 0) {
         return sections;
     }
+    // The start of a writable segment may have been made read-only after loading.
+    const auto sealed = std::ranges::find(image.segments, PT_GNU_RELRO, &ElfW(Phdr)::p_type);
+    const std::uintptr_t sealed_end =
+        sealed == image.segments.end() ? 0 : sealed->p_vaddr + sealed->p_memsz;
     for (const auto& segment : image.segments) {
-        if (segment.p_type == PT_LOAD && (segment.p_flags & PF_R) != 0) {
-            // NOLINTNEXTLINE(performance-no-int-to-ptr): ELF gives addresses as integers.
-            const auto* start = reinterpret_cast<const char*>(image.base + segment.p_vaddr);
-            sections.push_back({{start, segment.p_filesz}, (segment.p_flags & PF_W) != 0});
+        if (segment.p_type != PT_LOAD || (segment.p_flags & PF_R) == 0) {
+            continue;
         }
+        // NOLINTNEXTLINE(performance-no-int-to-ptr): ELF gives addresses as integers.
+        const std::string_view all(reinterpret_cast<const char*>(image.base + segment.p_vaddr),
+                                   segment.p_memsz);
+        const std::string_view stored = all.substr(0, segment.p_filesz);
+        if ((segment.p_flags & PF_W) == 0) {
+            sections.push_back({.bytes = stored, .is_code = (segment.p_flags & PF_X) != 0});
+            continue;
+        }
+        const std::size_t fixed = std::min<std::size_t>(
+            std::max<std::uintptr_t>(sealed_end, segment.p_vaddr) - segment.p_vaddr, stored.size());
+        sections.push_back({stored.substr(0, fixed)});
+        sections.push_back({stored.substr(fixed), true});
+        sections.push_back({.bytes = all.substr(stored.size()), .is_writable = true, .is_zeroed = true});
     }
     return sections;
 }

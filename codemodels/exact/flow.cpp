@@ -1,0 +1,210 @@
+#include "exact/flow.hpp"
+
+#include <algorithm>
+
+namespace edgewise::exact {
+namespace {
+
+/// Of a source's series, or a single mode's. Each further mode of a block may add one.
+constexpr std::size_t most_terms = 40;
+
+/// In a step, a mode that grows does so by at most exp(2).
+constexpr double most_growth = 2;
+
+}  // namespace
+
+void Flow::begin(const Motion& motion, std::span<const Reading> states, const Sources& sources) {
+    motion_ = &motion;
+    sources_ = &sources;
+    stride_ = most_terms + motion.largest_block;
+    const std::size_t count = motion.modes.size();
+    if (modes_.size() < count || forcing_.size() < stride_) {
+        modes_.resize(std::max(modes_.size(), count));
+        ends_.resize(modes_.size());
+        forcing_.resize(std::max(forcing_.size(), stride_));
+        series_.resize(modes_.size() * forcing_.size());
+    }
+    for (std::size_t mode = 0; mode < count; ++mode) {
+        Complex sum;
+        double magnitude = 0;
+        for (const auto& [state, weight] : motion.modes[mode].start) {
+            sum += weight * states[state].value;
+            magnitude += bound(weight) * states[state].magnitude;
+        }
+        modes_[mode].start = sum;
+        modes_[mode].start_magnitude = magnitude;
+    }
+}
+
+/// All that drives a mode, from outside and from the later modes of its block. Returns the count of
+/// terms. If `spare` is more, `forcing_` is zero up to there.
+std::size_t Flow::gather_forcing(std::size_t mode, std::size_t spare) {
+    const Motion::Mode& own = motion_->modes[mode];
+    std::size_t terms = 1;
+    for (const auto& drive : own.drives) {
+        terms = std::max(terms, sources_->series(drive.index).size());
+    }
+    for (const auto& coupling : own.couplings) {
+        terms = std::max(terms, modes_[coupling.index].terms);
+    }
+    std::fill_n(forcing_.begin(), std::min(std::max(terms, spare), stride_), 0);
+    forcing_magnitude_ = 0;
+    for (const auto& [source, weight] : own.drives) {
+        const std::vector<double>& powers = sources_->series(source);
+        for (std::size_t k = 0; k < powers.size(); ++k) {
+            forcing_[k] += weight * powers[k];
+        }
+        forcing_magnitude_ += bound(weight) * sources_->reading(source).magnitude;
+    }
+    for (const auto& [other, weight] : own.couplings) {
+        const Complex* powers = series(other);
+        for (std::size_t k = 0; k < modes_[other].terms; ++k) {
+            forcing_[k] += times(weight, powers[k]);
+        }
+        forcing_magnitude_ += bound(weight) * modes_[other].magnitude;
+    }
+    return terms;
+}
+
+void Flow::expand_slow(const Motion::Block& block) {
+    // A ramp's response has the mode's series two powers up.
+    const std::size_t natural = taylor_degree(block.largest * length_) + 2;
+    for (std::size_t mode = block.first + block.count; mode-- > block.first;) {
+        Mode& own = modes_[mode];
+        own.terms = std::min(std::max(gather_forcing(mode, natural) + 1, natural), stride_);
+        const Complex rate = motion_->modes[mode].rate * length_;
+        Complex* powers = series(mode);
+        Complex term = powers[0] = own.start;
+        double size = bound(term);
+        for (std::size_t k = 1; k < own.terms; ++k) {
+            const double factor = reciprocal(k);
+            powers[k] = term = times(rate * factor, term) + forcing_[k - 1] * (length_ * factor);
+            size += bound(term);
+        }
+        own.transient = 0;
+        own.size = size;
+        own.magnitude = size + own.start_magnitude + forcing_magnitude_ * length_;
+    }
+}
+
+/// True if it has a transient.
+bool Flow::expand_fast(const Motion::Block& block) {
+    bool lives = false;
+    for (std::size_t mode = block.first + block.count; mode-- > block.first;) {
+        Mode& own = modes_[mode];
+        own.terms = gather_forcing(mode, 0);
+        const Complex rate = motion_->modes[mode].rate;
+        const Complex time = std::conj(rate) / std::norm(rate);
+        Complex* powers = series(mode);
+        Complex term;
+        double size = 0;
+        for (std::size_t k = own.terms; k-- > 0;) {
+            powers[k] = term =
+                times(term * (static_cast<double>(k + 1) / length_) - forcing_[k], time);
+            size += bound(term);
+        }
+        own.size = size;
+        own.magnitude = size + forcing_magnitude_ * bound(time);
+        own.doubt = rounding_share * (own.magnitude + own.start_magnitude);
+        own.transient = bound(own.start - term) > 2 * own.doubt ? own.start - term : 0;
+        lives = lives || own.transient != 0.0;
+    }
+    return lives;
+}
+
+double Flow::expand(double length) {
+    length_ = length;
+    for (const Motion::Block& block : motion_->blocks) {
+        const double series_reach = 1 / block.largest;
+        if (length <= series_reach) {
+            expand_slow(block);
+        } else if (block.count > 1) {
+            if (block.smallest * length < 0.5 || expand_fast(block)) {
+                return series_reach;
+            }
+        } else if (expand_fast(block) && block.growth > 0 && length > most_growth / block.growth) {
+            return most_growth / block.growth;
+        }
+    }
+    return length;
+}
+
+void Flow::add_feed(std::size_t feed, double weight, Wave& wave) const {
+    const std::vector<double>& powers = sources_->series(feed / Columns::orders);
+    const std::size_t order = feed % Columns::orders;
+    wave.magnitude += std::abs(weight) * sources_->feed(feed).magnitude;
+    if (powers.size() > wave.powers.size()) {
+        wave.powers.resize(powers.size());
+    }
+    if (order == 0) {
+        for (std::size_t k = 0; k < powers.size(); ++k) {
+            wave.powers[k] += weight * powers[k];
+        }
+        return;
+    }
+    for (std::size_t k = order; k < powers.size(); ++k) {
+        double term = weight * powers[k];
+        for (std::size_t done = 0; done < order; ++done) {
+            term *= static_cast<double>(k - done) / length_;
+        }
+        wave.powers[k - order] += term;
+    }
+}
+
+void Flow::build(const ModalRow& row, Wave& wave) const {
+    std::size_t terms = 1;
+    for (const auto& entry : row.modes) {
+        terms = std::max(terms, modes_[entry.index].terms);
+    }
+    wave.powers.assign(terms, 0);
+    wave.exponentials.clear();
+    wave.magnitude = 0;
+    for (const auto& [mode, weight] : row.modes) {
+        const Mode& own = modes_[mode];
+        const Complex* powers = series(mode);
+        for (std::size_t k = 0; k < own.terms; ++k) {
+            wave.powers[k] += real_product(weight, powers[k]);
+        }
+        wave.magnitude += bound(weight) * own.magnitude;
+        if (own.transient != 0.0) {
+            wave.exponentials.push_back({times(weight, own.transient),
+                                         motion_->modes[mode].rate * length_,
+                                         bound(weight) * own.doubt});
+        }
+    }
+    for (const auto& [feed, weight] : row.feeds) {
+        add_feed(feed, weight, wave);
+    }
+}
+
+void Flow::states_at(double share, std::span<Reading> states) {
+    for (std::size_t mode = 0; mode < motion_->modes.size(); ++mode) {
+        Mode& own = modes_[mode];
+        const Complex* powers = series(mode);
+        Complex sum;
+        for (std::size_t k = own.terms; k-- > 0;) {
+            sum = sum * share + powers[k];
+        }
+        if (own.transient != 0.0) {
+            const Complex left =
+                times(own.transient, decayed(motion_->modes[mode].rate * (length_ * share)));
+            sum += left;
+            own.size += bound(left);
+        }
+        ends_[mode] = sum;
+    }
+    for (std::size_t state = 0; state < states.size(); ++state) {
+        Reading sum;
+        for (const auto& [mode, weight] : motion_->states[state].modes) {
+            sum.value += real_product(weight, ends_[mode]);
+            sum.magnitude += bound(weight) * modes_[mode].size;
+        }
+        for (const auto& [feed, weight] : motion_->states[state].feeds) {
+            sum.value += weight * sources_->feed(feed).value;
+            sum.magnitude += std::abs(weight) * sources_->feed(feed).magnitude;
+        }
+        states[state] = sum;
+    }
+}
+
+}  // namespace edgewise::exact

@@ -1,0 +1,410 @@
+#include "exact/recorder.hpp"
+
+#include <algorithm>
+
+namespace edgewise::exact {
+namespace {
+
+/// A chord may leave the curve by this share of the signal's mean size. Its area then errs by two
+/// thirds of that, which is within 0.02 %.
+constexpr double chord_share = 2.8e-4;
+/// And by this share of the swing, so that a small ripple on a large level is round too.
+constexpr double shape_share = 0.02;
+/// A peak gets a point if it stands out by this share of the swing.
+constexpr double peak_share = 4e-4;
+/// An interval may rise by this share of the RMS value. The trapezoid of the squares adds a sixth of
+/// the rise squared, which is 0.5 % of the RMS value.
+constexpr double rise_share = 0.25;
+
+/// A transient that is over within this share of the usual time between events is brief. Each of its
+/// intervals may miss the second share of its area, which adds up to 0.35 % in 30 points.
+constexpr double brief_share = 0.05;
+constexpr double area_share = 1.2e-4;
+/// Of a signal's area between two events: what does not count.
+constexpr double negligible_share = 1e-7;
+/// The transients that no points can resolve keep their area to this share.
+constexpr double unresolved_share = 1e-3;
+constexpr int most_close_points = 64;
+
+/// Of a signal's largest mean size so far: what is too small to draw.
+constexpr double faint_share = 1e-8;
+/// The host's own arithmetic is noise below this. If it asks for so many points in a step, the
+/// floor rises with each further one.
+constexpr double observed_floor = 1e-12;
+constexpr int observed_points = 2000;
+
+/// A ringing that would take more gets fewer, as under ngspice's integrator.
+constexpr double most_ringing_points = 2e7;
+constexpr double points_in_a_radian = 25;
+
+/// In maximum steps. The tolerances follow the signals from one step of the engine to the next.
+constexpr double longest_engine_step = 64;
+constexpr int steps_in_a_turn = 4096;
+
+double squared(double value) {
+    return value * value;
+}
+
+}  // namespace
+
+Recorder::Recorder(Engine& engine, Settings settings, std::span<const double> first)
+    : engine_(engine),
+      settings_(std::move(settings)),
+      resolution_(engine.circuit().run().resolution()),
+      stop_(engine.circuit().run().stop_time),
+      waves_(settings_.channels.size()),
+      gauges_(waves_.size()),
+      has_point_(!first.empty()),
+      last_(first.begin(), first.end()) {
+    last_.resize(waves_.size());
+    shown_ = middle_ = trial_ = last_;
+}
+
+void Recorder::resume(Settings settings) {
+    settings_ = std::move(settings);
+    in_step_ = false;
+    waves_.resize(settings_.channels.size());
+    gauges_.resize(waves_.size());
+    for (std::vector<double>* values : {&last_, &shown_, &middle_, &trial_}) {
+        values->resize(waves_.size());
+    }
+}
+
+double Recorder::share_at(double time) const {
+    const Engine::Step& step = engine_.step();
+    return std::clamp(Time(time).since(step.start), 0.0, step.end.since(step.start)) / step.scale;
+}
+
+void Recorder::evaluate(double time, double share, std::vector<double>& values) {
+    for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
+        values[channel] = waves_[channel].value(share);
+    }
+    if (settings_.observe) {
+        settings_.observe(time, values);
+    }
+}
+
+double Recorder::value_of(std::size_t output) const {
+    engine_.build_output(output, spare_wave_);
+    return spare_wave_.value(share_at(time_));
+}
+
+bool Recorder::next() {
+    for (int steps = 0; steps < steps_in_a_turn; ++steps) {
+        const double first = std::max(settings_.start_time, resolution_);
+        if (!has_point_ && step_end() < first && step_end() < stop_) {
+            time_ = step_end();
+            engine_.advance(std::max(first - time_, settings_.longest_step));
+            continue;
+        }
+        if (!std::exchange(in_step_, true)) {
+            enter_step();
+        }
+        if (!has_point_) {
+            has_point_ = true;
+            time_ = std::min(first, stop_);
+            evaluate(time_, share_at(time_), last_);
+            shown_ = last_;
+            return true;
+        }
+        const double earliest = std::min(time_ + resolution_, stop_);
+        if (step_end() >= earliest) {
+            const double time = close_points_ > 0 ? earliest : choose_time();
+            if (time <= earliest) {
+                write_close(earliest);
+            } else {
+                write(time);
+            }
+            return true;
+        }
+        leave_step();
+    }
+    return false;
+}
+
+void Recorder::leave_step() {
+    const Engine::Step& step = engine_.step();
+    if (step_end() > time_ || points_in_step_ == 0) {
+        note_area(never);
+    }
+    const double length = step.end.since(step.start);
+    const double memory = length + 4 * span_;
+    for (Gauge& gauge : gauges_) {
+        const double kept = memory > 0 ? 1 - length / memory : 1;
+        gauge.mean_size = kept * gauge.mean_size + (memory > 0 ? gauge.size_sum / memory : 0);
+        gauge.mean_square = kept * gauge.mean_square + (memory > 0 ? gauge.square_sum / memory : 0);
+        gauge.peak_size = std::max(gauge.peak_size, gauge.mean_size);
+        const double shrink = (1 - kept) * (gauge.high - gauge.low) / 2;
+        gauge.high -= shrink;
+        gauge.low += shrink;
+        gauge.size_sum = gauge.square_sum = 0;
+    }
+    in_step_ = false;
+    engine_.advance(longest_engine_step * settings_.longest_step);
+}
+
+void Recorder::enter_step() {
+    const Engine::Step& step = engine_.step();
+    for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
+        engine_.build_output(settings_.channels[channel].output, waves_[channel]);
+    }
+    span_ = std::max(0.95 * span_, step.end.since(step.start));
+    points_in_step_ = 0;
+    guess_ = never;
+    gauge_step();
+    find_transients();
+    if (step.follows_event && has_point_ && (note_event() || step.encloses)) {
+        close_points_ = std::max(close_points_, 1);
+    }
+    if (step.mark != never) {
+        required_.insert(step.mark);
+    }
+}
+
+/// Sets the tolerances from the past, and from the middle and the end of the step.
+void Recorder::gauge_step() {
+    const Engine::Step& step = engine_.step();
+    const double end = share_at(step_end());
+    evaluate((step.start.high + step_end()) / 2, end / 2, middle_);
+    evaluate(step_end(), end, trial_);
+    double wiggle = 0;
+    for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
+        Gauge& gauge = gauges_[channel];
+        const Wave& wave = waves_[channel];
+        const double middle = middle_[channel];
+        const double last = trial_[channel];
+        if (!has_point_ || gauge.peak_size == 0) {
+            gauge.high = gauge.low = middle;
+        }
+        gauge.size = std::max(gauge.mean_size, (3 * std::abs(middle) + std::abs(last)) / 4);
+        gauge.square = std::max(gauge.mean_square, (3 * squared(middle) + squared(last)) / 4);
+        gauge.high = std::max({gauge.high, middle, last});
+        gauge.low = std::min({gauge.low, middle, last});
+        gauge.swing = gauge.high - gauge.low;
+        gauge.floor = 4 * wave.tolerance(0) + faint_share * std::max(gauge.peak_size, gauge.size) +
+                      (settings_.channels[channel].is_observed ? observed_floor : 0);
+
+        // A cubic leaves its chord by a twentieth of its coefficient, and not in the middle.
+        double cubic = 0;
+        for (std::size_t k = 3; k < wave.powers.size(); ++k) {
+            cubic += std::abs(wave.powers[k]) * static_cast<double>(k * (k - 1) * (k - 2));
+        }
+        const double allowed = std::min(chord_share * gauge.size, shape_share * gauge.swing);
+        wiggle = std::max(wiggle, cubic / 120 / (allowed + gauge.floor));
+    }
+    smooth_length_ = wiggle > 1 ? step.scale / std::cbrt(wiggle) : never;
+}
+
+void Recorder::find_transients() {
+    transients_.clear();
+    for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
+        const Gauge& gauge = gauges_[channel];
+        const double visible =
+            std::min(chord_share * gauge.size, peak_share * gauge.swing) + gauge.floor;
+        for (const Wave::Exponential& term : waves_[channel].exponentials) {
+            auto found = std::ranges::find(transients_, term.rate, &Transient::rate);
+            if (found == transients_.end()) {
+                found = transients_.insert(found, {term.rate});
+            }
+            found->life = std::max(found->life, bound(term.amplitude) / visible);
+        }
+    }
+    std::erase_if(transients_, [](const Transient& each) { return each.life <= 1; });
+    least_length_ = resolution_;
+    const double scale = engine_.step().scale;
+    for (Transient& each : transients_) {
+        each.life = each.rate.real() < 0 ? std::log(each.life) / -each.rate.real() : never;
+        const double radians = std::min(each.life, (stop_ - time_) / scale) * bound(each.rate);
+        if (points_in_a_radian * radians > most_ringing_points) {
+            least_length_ = std::max(least_length_, stop_ / most_ringing_points);
+            has_skipped_ringing_ = true;
+        }
+    }
+}
+
+/// At the start of a step that follows an event. True if something jumps.
+bool Recorder::note_event() {
+    const Engine::Step& step = engine_.step();
+    evaluate(step.start.high, 0, middle_);
+    const bool is_new = close_points_ == 0;
+    event_time_ = is_new ? step.start.high : event_time_;
+    bool jumps = false;
+    for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
+        Gauge& gauge = gauges_[channel];
+        const std::size_t output = settings_.channels[channel].output;
+        if (is_new) {
+            gauge.area = gauge.transient = gauge.missing = 0;
+            gauge.highest = gauge.lowest = last_[channel];
+        }
+        const double impulse = engine_.impulse(output);
+        gauge.pulse += engine_.pulse(output);
+        gauge.missing += impulse;
+        double area = std::abs(impulse);
+        double reach = impulse != 0 ? never : 0;
+        double rest = middle_[channel];
+        for (const Wave::Exponential& term : waves_[channel].exponentials) {
+            const double time_constant = step.scale / bound(term.rate);
+            if (unresolved_share * time_constant < resolution_) {
+                area += bound(term.amplitude) * time_constant;
+                reach += bound(term.amplitude);
+                rest -= term.amplitude.real();
+            }
+        }
+        const double length = step.end.since(step.start);
+        gauge.transient += area + (length < resolution_ ? std::abs(rest) * length : 0);
+        gauge.highest = std::max(gauge.highest, rest + reach);
+        gauge.lowest = std::min(gauge.lowest, rest - reach);
+        jumps = jumps || std::abs(middle_[channel] - last_[channel]) > gauge.floor ||
+                gauge.pulse != 0 || impulse != 0;
+    }
+    return jumps;
+}
+
+/// Adds the area over the last point's value, from there or from the step's start.
+void Recorder::note_area(double until) {
+    const double from = points_in_step_ == 0 ? 0 : share_at(time_);
+    const double to = share_at(std::min(until, stop_ + resolution_));
+    for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
+        Gauge& gauge = gauges_[channel];
+        if (gauge.transient > 0 && !settings_.channels[channel].is_observed) {
+            gauge.missing += engine_.step().scale *
+                             (waves_[channel].integral(from, to) - last_[channel] * (to - from));
+        }
+    }
+}
+
+/// No transient may hide between two points.
+double Recorder::longest_interval() {
+    double longest = std::min(guess_, smooth_length_);
+    const double share = share_at(time_);
+    for (const auto& [rate, life] : transients_) {
+        const bool rings = std::abs(rate.imag()) > std::abs(rate.real());
+        if (share < life) {
+            longest = std::min(longest,
+                               engine_.step().scale * std::max(1 / bound(rate), rings ? 0 : share));
+        }
+    }
+    return std::min(std::max(longest, least_length_), settings_.longest_step);
+}
+
+Recorder::Verdict Recorder::judge(double length) const {
+    const bool is_brief = time_ + length - event_time_ < brief_share * span_;
+    const double trifle =
+        length <= engine_.circuit().run().instant() ? negligible_share * span_ / length : 0;
+    Verdict verdict;
+    for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
+        const Gauge& gauge = gauges_[channel];
+        const double first = last_[channel];
+        const double rise = trial_[channel] - first;
+        const double bulge = middle_[channel] - first - rise / 2;
+        const double error = std::abs(bulge);
+        const double swing = std::max(gauge.swing, std::abs(rise) + error);
+        if (swing <= gauge.floor || (error <= gauge.floor && std::abs(rise) <= gauge.floor)) {
+            continue;
+        }
+        double allowed = std::min(chord_share * gauge.size, shape_share * swing);
+        if (is_brief) {
+            allowed = std::max({allowed, area_share * gauge.area / length,
+                                8 * area_share * std::abs(middle_[channel])});
+        }
+        allowed = std::max(allowed, trifle * gauge.size) + gauge.floor;
+        const double square = std::max(gauge.square, squared(middle_[channel]));
+        const double allowed_rise = std::max(squared(rise_share) * square, trifle * gauge.square);
+        verdict.excess = std::max({verdict.excess, error / allowed,
+                                   squared(rise) / (allowed_rise + squared(gauge.floor))});
+        // That of the parabola through the three values.
+        const double beyond = 4 * error - std::abs(rise);
+        if (beyond > 0 && squared(beyond) > 16 * error * (peak_share * swing + gauge.floor)) {
+            verdict.peak = std::min(verdict.peak, 0.5 + rise / (8 * bulge));
+        }
+    }
+    return verdict;
+}
+
+/// Leaves the values there in `trial_`, unless the time is at the least distance.
+double Recorder::choose_time() {
+    while (!required_.empty() && *required_.begin() < time_ + resolution_) {
+        required_.erase(required_.begin());
+    }
+    const double limit = required_.empty() ? step_end() : std::min(step_end(), *required_.begin());
+    const double room = limit - time_;
+    const auto evenly = [&](double length) {
+        // ngspice takes Simpson's rule for equal intervals, which must not span a corner.
+        return length >= room ? limit
+                              : time_ + room / std::ceil(room / length) *
+                                            (points_in_step_ == 0 ? 1 - 0x1p-30 : 1);
+    };
+    double time = evenly(longest_interval());
+    for (int aims = 0;;) {
+        const double length = time - time_;
+        if (length < 2 * resolution_) {
+            guess_ = 4 * resolution_;
+            return time_;
+        }
+        evaluate(time, share_at(time), trial_);
+        evaluate(time_ + length / 2, (share_at(time_) + share_at(time)) / 2, middle_);
+        const Verdict verdict = judge(length);
+        const double fitting = 0.96 * length / std::sqrt(verdict.excess);
+        if (verdict.excess > 1 && length > least_length_) {
+            time = evenly(std::max(std::max(fitting, length / 64), 0.99 * least_length_));
+        } else if (verdict.peak != never && ++aims < 3 && length > least_length_) {
+            guess_ = fitting;
+            time = time_ + verdict.peak * length;
+        } else {
+            guess_ = aims > 0 ? guess_ : std::min(fitting, 8 * length);
+            return time;
+        }
+    }
+}
+
+void Recorder::write_close(double time) {
+    note_area(time);
+    evaluate(time, share_at(time), trial_);
+    const double length = time - time_;
+    for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
+        gauges_[channel].missing -= (trial_[channel] - last_[channel]) * length / 2;
+    }
+    write(time);
+    bool goes_on = false;
+    for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
+        Gauge& gauge = gauges_[channel];
+        double added = std::exchange(gauge.pulse, 0);
+        if (gauge.transient > 10 * negligible_share * gauge.size * span_ &&
+            std::abs(gauge.missing) > unresolved_share * gauge.transient &&
+            !settings_.channels[channel].is_observed) {
+            const double made_up = std::clamp(gauge.missing / resolution_,
+                                              std::min(gauge.lowest - last_[channel], 0.0),
+                                              std::max(gauge.highest - last_[channel], 0.0));
+            gauge.missing -= made_up * resolution_;
+            gauge.size_sum += std::abs(made_up) * resolution_;
+            gauge.area += std::abs(made_up) * resolution_;
+            added += made_up;
+        }
+        shown_[channel] += added;
+        goes_on = goes_on || added != 0;
+    }
+    if (goes_on && settings_.observe) {
+        settings_.observe(time, shown_);
+    }
+    close_points_ = goes_on && close_points_ < most_close_points ? close_points_ + 1 : 0;
+}
+
+void Recorder::write(double time) {
+    const double length = time - time_;
+    ++points_in_step_;
+    for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
+        Gauge& gauge = gauges_[channel];
+        const double value = trial_[channel];
+        const double area = (std::abs(value) + std::abs(last_[channel])) / 2 * length;
+        gauge.size_sum += area;
+        gauge.area += area;
+        gauge.square_sum += (squared(value) + squared(last_[channel])) / 2 * length;
+        shown_[channel] = last_[channel] = value;
+        if (points_in_step_ > observed_points && settings_.channels[channel].is_observed) {
+            gauge.floor *= 1.01;
+        }
+    }
+    time_ = time;
+}
+
+}  // namespace edgewise::exact

@@ -1,0 +1,253 @@
+#include "xspice/takeover/exact_transient.hpp"
+
+#include <algorithm>
+
+#include "xspice/survey.hpp"
+#include "xspice/takeover/front_end.hpp"
+#include "xspice/takeover/plot.hpp"
+
+namespace edgewise::xspice {
+namespace {
+
+/// A mock step costs about as much as five points. `autostop` is only looked at then.
+constexpr int points_in_a_turn = 256;
+
+/// Of the maximum step: the mock step. No error estimate objects to it.
+constexpr double mock_share = 1e-6;
+
+/// ngspice sets its least step to this share of the maximum step whenever it starts or resumes.
+constexpr double least_step_share = 1e-11;
+
+struct Size {
+    std::size_t unknowns;
+    std::size_t states;
+};
+
+/// The work on a topology grows with the cube of the states, and that on a step with their square.
+/// benchmarks/engine_size.py shows where ngspice's sparse integrator draws level.
+constexpr Size largest_worthwhile{400, 48};
+constexpr Size largest_possible{2000, 300};
+
+/// In time constants of the fastest growth: from here on, rounding decides when a circuit leaves an
+/// operating point that is not stable.
+constexpr double telling_growth = 10;
+
+/// Of the maximum step. The engine's steps are no longer than a delay, and ngspice's may be.
+constexpr double shortest_worthwhile_delay = 0.25;
+
+std::string count_of(std::size_t count, const char* one, const char* many) {
+    return std::to_string(count) + " " + (count == 1 ? one : many);
+}
+
+}  // namespace
+
+ExactTransient::ExactTransient(CKTcircuit& ckt, const Banks& banks, bool insists)
+    : ckt_(ckt),
+      banks_(banks),
+      insists_(insists),
+      front_end_(front_end::proved()),
+      plot_(plot_of(ckt)),
+      run_(run_of(ckt)),
+      solution_(ckt.CKTrhsOld, ckt.CKTrhsOld + solution_size(ckt)) {
+    if (front_end_ == nullptr || plot_ == nullptr) {
+        throw Obstacle("the output functions of this ngspice were not found");
+    }
+    run_.exact = true;
+    exact::Parts parts;
+    for_each_bank(banks_, [&](Bank& bank) {
+        bank.prepare(run_);
+        bank.add_parts(parts, instances_);
+        owners_.resize(parts.size(), &bank);
+    });
+    check_size({.names = std::vector<std::string>(solution_.size())}, parts);
+    const bool from_uic = (ckt.CKTmode & MODEUIC) != 0;
+    StockCircuit stock = read_stock_circuit(ckt, banks, from_uic);
+    check_size(stock.network, parts);
+    try {
+        engine_.emplace(stock.network, std::move(parts), run_, solution_, stock.charges);
+    } catch (const std::domain_error& error) {
+        throw Obstacle(std::string("the circuit is beyond it: ") + error.what());
+    }
+    check_worth();
+    probes_.emplace(ckt, *plot_, std::move(stock), *engine_, instances_);
+    const double time = ckt.CKTtime;
+    const bool has_point = !from_uic && ckt.CKTinitTime <= 0;
+    recorder_.emplace(*engine_, recording(),
+                      has_point ? probes_->operating_point(banks) : std::vector<double>{});
+    ckt.CKTtime = time;
+    ckt.CKTdelmin /= 2;
+}
+
+void ExactTransient::check_size(const exact::Network& network, const exact::Parts& parts) const {
+    const Size most = insists_ ? largest_possible : largest_worthwhile;
+    const auto check = [](std::size_t count, std::size_t limit, const char* what) {
+        if (count > limit) {
+            throw Obstacle("the circuit has " + std::to_string(count) + " " + what +
+                           ", which is more than " + std::to_string(limit));
+        }
+    };
+    check(network.names.size() - 1, most.unknowns, "nodes and branches");
+    std::size_t states = exact::Storage(network).size();
+    for (const std::unique_ptr<exact::Part>& part : parts) {
+        states += part->equations(1).rates.size();
+    }
+    check(states, most.states, "states");
+}
+
+void ExactTransient::check_worth() const {
+    const exact::Circuit& circuit = engine_->circuit();
+    for (std::size_t number = 0; number < circuit.followers().size(); ++number) {
+        const Follower& follower = circuit.followers()[number];
+        const double least = insists_ ? run_.stop_time / most_forced_steps
+                                      : shortest_worthwhile_delay * run_.max_step;
+        if (follower.kind == Follower::delay && follower.size < least) {
+            throw Obstacle(std::string(instances_[circuit.follower_part(number)]->gen.GENname) +
+                           " has a delay of less than " + format_number(least, 3) + " s");
+        }
+    }
+    const bool rests = (ckt_.CKTmode & MODEUIC) == 0;
+    for (const exact::Motion::Block& block : engine_->motion().blocks) {
+        if (!insists_ && (block.growth * run_.max_step > 1 ||
+                          (rests && block.growth * run_.stop_time > telling_growth))) {
+            throw Obstacle("the circuit starts unstable, with a time constant of " +
+                           format_number(1 / block.growth, 3) + " s");
+        }
+    }
+}
+
+exact::Recorder::Settings ExactTransient::recording() {
+    exact::Recorder::Settings settings{ckt_.CKTinitTime, run_.max_step, probes_->channels()};
+    for (std::size_t part = 0; part < instances_.size(); ++part) {
+        settings.longest_step =
+            std::min(settings.longest_step, engine_->circuit().traits(part).longest_step);
+    }
+    if (probes_->observes()) {
+        settings.observe = [this](double time, std::span<double> values) {
+            probes_->observe(time, values);
+        };
+    }
+    return settings;
+}
+
+/// We halve the least step, which also keeps ngspice from ever finding a mock step too small.
+bool ExactTransient::was_halted() const {
+    return ckt_.CKTdelmin > 0.75 * least_step_share * run_.max_step;
+}
+
+void ExactTransient::halt() {
+    if (!std::exchange(is_halted_, true)) {
+        engine_->halt(recorder_->time());
+    }
+}
+
+void ExactTransient::resume(const std::vector<const Bank*>& altered) {
+    try {
+        check_kinds(ckt_, banks_);
+        StockCircuit stock = read_stock_circuit(ckt_, banks_, false);
+        if (is_halted_ || stock.network != probes_->network()) {
+            halt();
+            std::vector<bool> is_altered;
+            for (const Bank* owner : owners_) {
+                is_altered.push_back(std::ranges::count(altered, owner) > 0);
+            }
+            for_each_bank(banks_, [&](Bank& bank) { bank.prepare(run_); });
+            engine_->resume(stock.network, is_altered, solution_);
+            probes_.emplace(ckt_, *plot_, std::move(stock), *engine_, instances_);
+            recorder_->resume(recording());
+            is_halted_ = false;
+        }
+    } catch (const Obstacle& obstacle) {
+        throw DeviceError(std::string("the exact engine cannot resume, since now ") +
+                          obstacle.what() + ". Run with solver(engine=\"ngspice\").");
+    }
+    ckt_.CKTdelmin /= 2;
+}
+
+/// Those that come from the user: `stop when time`, and ngSpice_SetBkpt.
+void ExactTransient::take_breakpoints() {
+    for (const double time :
+         std::span(ckt_.CKTbreaks, static_cast<std::size_t>(ckt_.CKTbreakSize))) {
+        if (time < run_.stop_time - run_.resolution()) {
+            recorder_->require_point(time);
+        }
+    }
+}
+
+/// With all past states alike, no device finds an error in the step.
+void ExactTransient::load() {
+    take_breakpoints();
+    HostMatrix(ckt_).pose(solution_);
+    for (int age = 1; age <= ckt_.CKTmaxOrder + 1; ++age) {
+        std::copy_n(ckt_.CKTstate0, ckt_.CKTnumStates, ckt_.CKTstates[age]);
+    }
+    ckt_.CKTniState |= points_ == 0 ? NISHOULDREORDER : 0;
+}
+
+bool ExactTransient::accept() {
+    // The sources have just set theirs, which the engine knows already.
+    ckt_.CKTbreakSize = 2;
+    ckt_.CKTbreaks[0] = ckt_.CKTbreaks[1] = run_.stop_time;
+    ckt_.CKTrhsOld[0] = 0;
+    // ngspice would take a point this close to the end for the last.
+    const double closing = run_.stop_time - 2 * (ckt_.CKTminBreak + 4 * run_.resolution());
+    bool goes_on = true;
+    for (int count = 1; goes_on; ++count) {
+        const bool has_point = recorder_->next();
+        const double time = recorder_->time();
+        if (!has_point && time >= ckt_.CKTinitTime) {
+            continue;
+        }
+        points_ += has_point ? 1 : 0;
+        if (!has_point || is_finished() || (count >= points_in_a_turn && time < closing)) {
+            break;
+        }
+        probes_->show(time, recorder_->values());
+        IFvalue reference{.rValue = time};
+        IFvalue values{.v = {ckt_.CKTmaxEqNum - 1, {.rVec = ckt_.CKTrhsOld + 1}}};
+        front_end_->OUTpData(plot_, &reference, &values);
+        ++ckt_.CKTstat->STATtimePts;
+        ++ckt_.CKTstat->STATaccepted;
+        if (ckt_.CKTbreakSize > 2) {
+            take_breakpoints();
+        }
+        goes_on = front_end_->IFpauseTest() == 0;
+    }
+    hand_back();
+    return goes_on;
+}
+
+void ExactTransient::hand_back() {
+    probes_->show_all(*recorder_);
+    std::copy_n(ckt_.CKTrhsOld, solution_.size(), solution_.begin());
+    std::ranges::copy(solution_, ckt_.CKTrhs);
+    ckt_.CKTdelta = mock_share * run_.max_step;
+    tell_warnings();
+}
+
+void ExactTransient::tell_warnings() {
+    for (const auto& [part, text] : engine_->take_warnings()) {
+        owners_[part]->warn(ckt_, *instances_[part], text);
+    }
+    if (recorder_->has_skipped_ringing() && !std::exchange(has_warned_, true)) {
+        report(ckt_, banks_.front()->type(), "Warning",
+               "the circuit rings so fast and so long that it would take more than 2e7 points. The "
+               "points that are written are exact, but lines between them miss the ringing.");
+    }
+}
+
+std::string ExactTransient::size() const {
+    return count_of(solution_.size() - 1, "node or branch", "nodes and branches") + ", " +
+           count_of(engine_->circuit().states().size(), "state", "states");
+}
+
+std::string ExactTransient::counts() const {
+    const exact::Circuit& circuit = engine_->circuit();
+    return count_of(engine_->steps_taken() + 1, "step", "steps") + ", " +
+           count_of(points_, "point", "points") + ", " +
+           count_of(circuit.topologies_built(), "topology", "topologies") + "; events: " +
+           count_of(circuit.counts().crossings, "crossing", "crossings") + ", " +
+           count_of(circuit.counts().timers, "timer", "timers") + " of our parts, " +
+           count_of(circuit.counts().breakpoints, "breakpoint", "breakpoints") + " of sources";
+}
+
+}  // namespace edgewise::xspice
