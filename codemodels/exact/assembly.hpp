@@ -35,6 +35,7 @@ public:
     Assembly(Network network, const Parts& parts, std::span<const Moment> moments);
 
     [[nodiscard]] const Network& network() const { return network_; }
+    [[nodiscard]] const Parts& parts() const { return parts_; }
     [[nodiscard]] const Storage& storage() const { return storage_; }
 
     /// The one after the last part's holds the totals.

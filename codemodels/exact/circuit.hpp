@@ -81,6 +81,9 @@ public:
     /// Whether a signal is constant until the next event.
     [[nodiscard]] bool is_still(std::size_t signal) const;
 
+    /// Whether leakage may throw it by volts. Then only the search within a step decides on it.
+    [[nodiscard]] bool may_spike(std::size_t signal) const;
+
     /// The earliest timer or breakpoint.
     [[nodiscard]] double next_due() const { return next_due_; }
 

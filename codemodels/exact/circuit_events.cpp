@@ -149,13 +149,23 @@ void Circuit::agree() {
     } while (!agree_once(++iteration >= first_single_iteration));
 }
 
+bool Circuit::may_spike(std::size_t signal) const {
+    if (topology_->signals()[signal].states.empty()) {
+        return false;
+    }
+    const Motion& motion = topology_->motion(run_.stop_time);
+    return std::ranges::any_of(motion.signals[signal].modes, [&](const Weight<Complex>& weight) {
+        return motion.modes[weight.index].spikes(weight.value);
+    });
+}
+
 void Circuit::read_guards() {
     for (Guard& guard : guards_) {
         if (guard.is_continuous || !is_watched(guard)) {
             continue;
         }
         const Side side = read_side(guard, guard.watch->side);
-        if (side == guard.watch->side || now_ < guard.deaf_until) {
+        if (side == guard.watch->side || now_ < guard.deaf_until || may_spike(guard.signal)) {
             continue;
         }
         guard.watch->side = side;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "contract/relaxation.hpp"
+#include "exact/leakage.hpp"
 
 namespace edgewise::exact {
 namespace {
@@ -206,7 +207,7 @@ bool Engine::try_step(double longest) {
     }
     const double length = end_share_ * step_.scale;
     step_.end = length == room ? limit : now + length;
-    if (at_crossing) {
+    if (at_crossing && length > 0) {
         horizon = std::clamp(most_overreach * length, horizon / most_overreach, horizon);
         horizon = std::max(horizon, resolution_);
     } else if (length >= horizon) {
@@ -294,11 +295,14 @@ double Engine::search() {
     turns_.clear();
     const double slack = resolution_ / step_.scale;
     double first = never;
-    for (Circuit::Guard& guard : circuit_.guards()) {
-        // What is constant has been read at the last event.
-        if (circuit_.is_watched(guard) &&
-            (!circuit_.is_still(guard.signal) || guard.deaf_until > circuit_.now())) {
-            first = std::min(first, search(guard, std::min(first + slack, 1.0)));
+    // Diodes and limiters come first, since they may cut leakage short.
+    for (const bool continuous : {true, false}) {
+        for (Circuit::Guard& guard : circuit_.guards()) {
+            // What is constant has been read at the last event.
+            if (guard.is_continuous == continuous && circuit_.is_watched(guard) &&
+                (!circuit_.is_still(guard.signal) || guard.deaf_until > circuit_.now())) {
+                first = std::min(first, search(guard, std::min(first + slack, 1.0)));
+            }
         }
     }
     return first;
@@ -306,6 +310,10 @@ double Engine::search() {
 
 double Engine::search(Circuit::Guard& guard, double to) {
     const Wave& wave = signal(guard.signal);
+    if (!guard.is_continuous && !wave.exponentials.empty() && !remove_leakage(wave_, to)) {
+        wave_signal_ = no_signal;
+        return never;
+    }
     const double slack = resolution_ / step_.scale;
     const bool may_shift =
         !guard.is_continuous && std::ranges::none_of(wave.exponentials, [&](const auto& term) {
@@ -330,7 +338,19 @@ double Engine::search(Circuit::Guard& guard, double to) {
         }
         const double level = guard.watch->level +
                              (widened > 0 ? sign_of(side) * widened * wave.tolerance(0) : 0);
-        const Wave::Crossing crossing = wave.crossing(level, sign_of(side), from, std::min(to, first));
+        Wave::Crossing crossing = wave.crossing(level, sign_of(side), from, std::min(to, first));
+        if (crossing.at == 0 && guard.is_continuous) {
+            // Or else each form, with its own transient dropped, might call for the other.
+            flow_.add_doubts(motion_->signals[guard.signal], wave_);
+            wave_signal_ = no_signal;
+            crossing = wave.crossing(level, sign_of(side), from, std::min(to, first));
+        }
+        if (guard.is_continuous && crossing.at != never && crossing.at > from && crossing.slope > 0) {
+            // Whatever it has passed the knee by comes back as a voltage, times r_off.
+            const double past = sign_of(side) * (wave.value(crossing.at) - level);
+            crossing.at -= std::clamp((past - wave.tolerance(level) / 16) / crossing.slope, 0.0,
+                                      (crossing.at - from) / 2);
+        }
         if (!crossing.found) {
             const double fastest = wave.exponentials.empty() ? 0 : bound(wave.exponentials[0].rate);
             doubted_ = step_.scale * std::max(std::min(1 / fastest, 0.125), crossing.at);

@@ -81,7 +81,7 @@ void Flow::expand_slow(const Motion::Block& block) {
             powers[k] = term = times(rate * factor, term) + forcing_[k - 1] * (length_ * factor);
             size += bound(term);
         }
-        own.transient = 0;
+        own.transient = own.doubt = 0;
         own.size = size;
         own.magnitude = size + own.start_magnitude + forcing_magnitude_ * length_;
     }
@@ -117,7 +117,11 @@ double Flow::expand(double length) {
     for (const Motion::Block& block : motion_->blocks) {
         const double series_reach = 1 / block.largest;
         if (length <= series_reach) {
-            expand_slow(block);
+            // Leakage must stay an exponential, to be told from the rest.
+            if (motion_->modes[block.first].negligible == 0 ||
+                (expand_fast(block) && !is_leakage(block.first))) {
+                expand_slow(block);
+            }
         } else if (block.count > 1) {
             if (block.smallest * length < 0.5 || expand_fast(block)) {
                 return series_reach;
@@ -169,11 +173,20 @@ void Flow::build(const ModalRow& row, Wave& wave) const {
         if (own.transient != 0.0) {
             wave.exponentials.push_back({times(weight, own.transient),
                                          motion_->modes[mode].rate * length_,
-                                         bound(weight) * own.doubt});
+                                         bound(weight) * own.doubt, is_leakage(mode) && motion_->modes[mode].spikes(weight)});
         }
     }
     for (const auto& [feed, weight] : row.feeds) {
         add_feed(feed, weight, wave);
+    }
+}
+
+void Flow::add_doubts(const ModalRow& row, Wave& wave) const {
+    for (const auto& [mode, weight] : row.modes) {
+        const double decay = motion_->modes[mode].rate.real() * length_;
+        if (modes_[mode].transient == 0.0 && modes_[mode].doubt > 0 && decay < 0) {
+            wave.exponentials.push_back({0, decay, 2 * bound(weight) * modes_[mode].doubt});
+        }
     }
 }
 

@@ -38,6 +38,9 @@ public:
 
     void build(const ModalRow& row, Wave& wave) const;
 
+    /// Adds what the transients that were dropped might have done.
+    void add_doubts(const ModalRow& row, Wave& wave) const;
+
     /// The states at a share of the step. The sources must have moved there.
     void states_at(double share, std::span<Reading> states);
 
@@ -54,6 +57,9 @@ private:
 
     [[nodiscard]] Complex* series(std::size_t mode) { return &series_[mode * stride_]; }
     [[nodiscard]] const Complex* series(std::size_t mode) const { return &series_[mode * stride_]; }
+    [[nodiscard]] bool is_leakage(std::size_t mode) const {
+        return bound(modes_[mode].transient) <= motion_->modes[mode].negligible;
+    }
     std::size_t gather_forcing(std::size_t mode, std::size_t spare);
     void expand_slow(const Motion::Block& block);
     [[nodiscard]] bool expand_fast(const Motion::Block& block);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "exact/leakage.hpp"
+
 namespace edgewise::exact {
 namespace {
 
@@ -37,8 +39,10 @@ constexpr int observed_points = 2000;
 constexpr double most_ringing_points = 2e7;
 constexpr double points_in_a_radian = 25;
 
-/// In maximum steps. The tolerances follow the signals from one step of the engine to the next.
+/// The tolerances follow the signals from one step of the engine to the next. So that is held to so
+/// many maximum steps, and to this share of the plot.
 constexpr double longest_engine_step = 64;
+constexpr double longest_share = 1.0 / 32;
 constexpr int steps_in_a_turn = 4096;
 
 double squared(double value) {
@@ -52,6 +56,7 @@ Recorder::Recorder(Engine& engine, Settings settings, std::span<const double> fi
       settings_(std::move(settings)),
       resolution_(engine.circuit().run().resolution()),
       stop_(engine.circuit().run().stop_time),
+      round_times_(settings_.start_time, stop_, settings_.longest_step),
       waves_(settings_.channels.size()),
       gauges_(waves_.size()),
       has_point_(!first.empty()),
@@ -77,7 +82,9 @@ double Recorder::share_at(double time) const {
 
 void Recorder::evaluate(double time, double share, std::vector<double>& values) {
     for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
-        values[channel] = waves_[channel].value(share);
+        const std::optional<double> before = gauges_[channel].before_leakage;
+        values[channel] =
+            before ? without_spike(waves_[channel], share, *before) : waves_[channel].value(share);
     }
     if (settings_.observe) {
         settings_.observe(time, values);
@@ -107,7 +114,9 @@ bool Recorder::next() {
             shown_ = last_;
             return true;
         }
-        const double earliest = std::min(time_ + resolution_, stop_);
+        // ngspice takes Simpson's rule for equal intervals, so close ones take turns at two lengths.
+        const double earliest =
+            std::min(time_ + (close_length_ == resolution_ ? 2 : 1) * resolution_, stop_);
         if (step_end() >= earliest) {
             const double time = close_points_ > 0 ? earliest : choose_time();
             if (time <= earliest) {
@@ -128,7 +137,8 @@ void Recorder::leave_step() {
         note_area(never);
     }
     const double length = step.end.since(step.start);
-    const double memory = length + 4 * span_;
+    const double longest = std::min(longest_engine_step * settings_.longest_step, longest_share * (stop_ - settings_.start_time));
+    const double memory = length + std::min(4 * span_, longest);
     for (Gauge& gauge : gauges_) {
         const double kept = memory > 0 ? 1 - length / memory : 1;
         gauge.mean_size = kept * gauge.mean_size + (memory > 0 ? gauge.size_sum / memory : 0);
@@ -140,13 +150,16 @@ void Recorder::leave_step() {
         gauge.size_sum = gauge.square_sum = 0;
     }
     in_step_ = false;
-    engine_.advance(longest_engine_step * settings_.longest_step);
+    engine_.advance(longest);
 }
 
 void Recorder::enter_step() {
     const Engine::Step& step = engine_.step();
     for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
         engine_.build_output(settings_.channels[channel].output, waves_[channel]);
+        const bool leaks = std::ranges::any_of(waves_[channel].exponentials, &Wave::Exponential::is_leakage);
+        gauges_[channel].before_leakage =
+            leaks && has_point_ ? std::optional(last_[channel]) : std::nullopt;
     }
     span_ = std::max(0.95 * span_, step.end.since(step.start));
     points_in_step_ = 0;
@@ -321,15 +334,23 @@ Recorder::Verdict Recorder::judge(double length) const {
     return verdict;
 }
 
-/// Leaves the values there in `trial_`, unless the time is at the least distance.
-double Recorder::choose_time() {
-    while (!required_.empty() && *required_.begin() < time_ + resolution_) {
+double Recorder::next_required() {
+    const double earliest = time_ + 2 * resolution_;
+    while (!required_.empty() && *required_.begin() < earliest) {
         required_.erase(required_.begin());
     }
-    const double limit = required_.empty() ? step_end() : std::min(step_end(), *required_.begin());
+    if (next_round_ < earliest) {
+        next_round_ = round_times_.after(earliest);
+    }
+    return required_.empty() ? next_round_ : std::min(next_round_, *required_.begin());
+}
+
+/// Leaves the values there in `trial_`, unless the time is at the least distance.
+double Recorder::choose_time() {
+    const double limit = std::min(step_end(), next_required());
     const double room = limit - time_;
     const auto evenly = [&](double length) {
-        // ngspice takes Simpson's rule for equal intervals, which must not span a corner.
+        // No interval may equal that before a corner, or Simpson's rule would span both.
         return length >= room ? limit
                               : time_ + room / std::ceil(room / length) *
                                             (points_in_step_ == 0 ? 1 - 0x1p-30 : 1);
@@ -351,7 +372,9 @@ double Recorder::choose_time() {
             guess_ = fitting;
             time = time_ + verdict.peak * length;
         } else {
-            guess_ = aims > 0 ? guess_ : std::min(fitting, 8 * length);
+            // An interval that was cut short says little of a longer one.
+            const bool was_cut = aims > 0 || (time == limit && fitting > 8 * length);
+            guess_ = was_cut ? guess_ : std::min(fitting, 8 * length);
             return time;
         }
     }
@@ -365,6 +388,8 @@ void Recorder::write_close(double time) {
         gauges_[channel].missing -= (trial_[channel] - last_[channel]) * length / 2;
     }
     write(time);
+    close_length_ = length;
+    const double weight = 1.5 * resolution_;  // Half of this interval and the next.
     bool goes_on = false;
     for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
         Gauge& gauge = gauges_[channel];
@@ -372,12 +397,12 @@ void Recorder::write_close(double time) {
         if (gauge.transient > 10 * negligible_share * gauge.size * span_ &&
             std::abs(gauge.missing) > unresolved_share * gauge.transient &&
             !settings_.channels[channel].is_observed) {
-            const double made_up = std::clamp(gauge.missing / resolution_,
+            const double made_up = std::clamp(gauge.missing / weight,
                                               std::min(gauge.lowest - last_[channel], 0.0),
                                               std::max(gauge.highest - last_[channel], 0.0));
-            gauge.missing -= made_up * resolution_;
-            gauge.size_sum += std::abs(made_up) * resolution_;
-            gauge.area += std::abs(made_up) * resolution_;
+            gauge.missing -= made_up * weight;
+            gauge.size_sum += std::abs(made_up) * weight;
+            gauge.area += std::abs(made_up) * weight;
             added += made_up;
         }
         shown_[channel] += added;
@@ -392,6 +417,7 @@ void Recorder::write_close(double time) {
 void Recorder::write(double time) {
     const double length = time - time_;
     ++points_in_step_;
+    close_length_ = 0;
     for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
         Gauge& gauge = gauges_[channel];
         const double value = trial_[channel];

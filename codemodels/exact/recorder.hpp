@@ -1,11 +1,13 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <set>
 #include <span>
 #include <vector>
 
 #include "exact/engine.hpp"
+#include "exact/round_times.hpp"
 
 namespace edgewise::exact {
 
@@ -62,6 +64,7 @@ private:
         double peak_size = 0;
 
         // In this step.
+        std::optional<double> before_leakage;  ///< Its value, if the step begins with leakage.
         double size = 0;
         double square = 0;
         double swing = 0;
@@ -101,6 +104,7 @@ private:
     void note_area(double until);
     [[nodiscard]] double longest_interval();
     [[nodiscard]] Verdict judge(double length) const;
+    [[nodiscard]] double next_required();
     [[nodiscard]] double choose_time();
     void write_close(double time);
     void write(double time);
@@ -110,6 +114,8 @@ private:
     double resolution_;
     double stop_;
     std::set<double> required_;
+    RoundTimes round_times_;
+    double next_round_ = 0;
 
     bool in_step_ = false;
     std::vector<Wave> waves_;
@@ -126,6 +132,7 @@ private:
 
     bool has_point_ = false;
     double time_ = 0;
+    double close_length_ = 0;  ///< Of the last interval, if it was at the least distance.
     int close_points_ = 0;  ///< The next is at the least distance, if this is above 0.
     // At the last point, as they are and as they were written, and at two trial times.
     std::vector<double> last_;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "exact/leakage.hpp"
+
 namespace edgewise::exact {
 namespace {
 
@@ -153,7 +155,7 @@ private:
 }  // namespace
 
 Topology::Topology(const Assembly& assembly, std::vector<Form> forms)
-    : forms_(std::move(forms)), solved_(assembly.solve(forms_)) {
+    : assembly_(assembly), forms_(std::move(forms)), solved_(assembly.solve(forms_)) {
     for (const Row& signal : solved_->signals) {
         signals_.push_back(instant_row(solved_->equations, signal));
     }
@@ -186,6 +188,7 @@ const Motion& Topology::motion(double run_length) {
     if (!has_impulses) {
         motion.impulses = {};
     }
+    mark_leakage(motion, assembly_, run_length);
     solved_.reset();
     return motion_.emplace(std::move(motion));
 }

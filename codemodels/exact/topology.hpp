@@ -41,6 +41,10 @@ struct Motion {
         std::vector<Weight<Complex>> couplings;
         std::vector<Weight<Complex>> drives;
         std::vector<Weight<Complex>> start;  ///< z from the states.
+        double negligible = 0;  ///< A transient up to this size is only leakage.
+
+        /// Whether that can make a volt in a quantity that has this much of the mode.
+        [[nodiscard]] bool spikes(Complex weight) const { return negligible * bound(weight) > 1; }
     };
 
     struct Block {
@@ -79,6 +83,7 @@ public:
     [[nodiscard]] double& horizon() { return horizon_; }
 
 private:
+    const Assembly& assembly_;
     std::vector<Form> forms_;
     std::vector<InstantRow> signals_;
     std::optional<Assembly::Solved> solved_;

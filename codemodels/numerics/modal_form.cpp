@@ -36,7 +36,7 @@ private:
             rates_(j, j) = t(j, j);
             for (std::size_t i = j; i-- > 0;) {
                 const WideComplex coupling = coupling_of(i, j);
-                if (coupling.is_zero()) {
+                if (coupling.is_zero() || is_rounding(i, j, coupling.size())) {
                     continue;
                 }
                 if (labels_[i] != labels_[j] && belong_together(i, j, coupling.size())) {
@@ -62,6 +62,13 @@ private:
             kept.add_product(basis_(i, k), rates_(k, j));
         }
         return sum - kept;
+    }
+
+    /// The like branches of a symmetric circuit have one eigenvalue, and do not drive each other.
+    [[nodiscard]] bool is_rounding(std::size_t i, std::size_t j, double coupling) const {
+        const double noise = 1e-20 * schur_.triangle(i, i).size();
+        return schur_.loops[i] == schur_.loops[j] && coupling < noise &&
+               (schur_.triangle(i, i) - schur_.triangle(j, j)).size() < noise;
     }
 
     /// Between loops the coupling's size depends on the units, and so says nothing.

@@ -55,6 +55,7 @@ struct Wave {
         Complex amplitude;
         Complex rate;     ///< Per step.
         double doubt = 0;  ///< How far rounding may have thrown the amplitude.
+        bool is_leakage = false;  ///< See exact/leakage.hpp.
     };
 
     /// Where it first passes a level.

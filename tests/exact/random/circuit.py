@@ -90,7 +90,7 @@ def card(part):
             pins[-1] = pins[-1].replace("%vd", "%gd")
         settings = " ".join(f"{key}={value_text(value)}" for key, value in values.items())
         return (f"{part.name} {' '.join(pins)} m{part.name}\n"
-                f".model m{part.name} {part.kind}({settings})")
+                f".model m{part.name} {part.kind}" + (settings and f"({settings})"))
     if part.kind in "vi":
         numbers = " ".join(map(repr, values["numbers"]))
         tail = f"dc {numbers}" if values["shape"] == "dc" else f"{values['shape']}({numbers})"

@@ -66,7 +66,11 @@ class Flow:
             self.fans.append(np.array(powers))
         # The poles only choose the samples. Entries that stand for zero would upset LAPACK.
         rough = matrix.astype(float) * TICKS
-        self.poles = np.linalg.eigvals(np.where(np.abs(rough) > 1e-14, rough, 0)) / TICKS
+        rough = np.where(np.abs(rough) > 1e-14, rough, 0)
+        try:
+            self.poles = np.linalg.eigvals(rough) / TICKS
+        except np.linalg.LinAlgError:  # Its real iteration may stall on a symmetric circuit.
+            self.poles = np.linalg.eigvals(rough.astype(complex)) / TICKS
         self.rings = [(pole.imag, pole.real) for pole in self.poles if pole.imag > 0]
         self.first_step = min(LONGEST_STEP / 8, 1 / (8 * np.abs(self.poles).max() + 1 / TICKS))
         self.chunks = []

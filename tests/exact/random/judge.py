@@ -5,12 +5,14 @@ import subprocess
 
 import numpy as np
 
+from exact.random.flow import TICKS
 from exact.random.reference import solve
 from support import harness
 
 # As shares of the run:
 WINDOW = 1e-11  # the uncertainty of a point's time
 LASTING = 1e-12  # a spike that is over sooner after its event need not be drawn
+LEAKAGE = 2e-5  # after an event: a spike of leakage, which is not drawn, is over by then
 EDGE = 1e-9  # the error of an edge's time
 
 POINT = 1e-6  # of the swing
@@ -73,7 +75,7 @@ def compare(circuit, solution, times, values):
         return [f"the first point is at {times[0]:.12g}"]
     swing = swings(solution)
     return (edge_faults(solution, times, values, EDGE) + switch_faults(circuit, solution, times)
-            + point_faults(solution, times, values, swing)
+            + point_faults(solution, times, values, swing, leaks(circuit))
             + measure_faults(solution, times, values, swing))
 
 
@@ -118,7 +120,28 @@ def switch_faults(circuit, solution, times):
             if name in switches and np.abs(times - time).min() > EDGE * solution.stop][:1]
 
 
-def point_faults(solution, times, values, swing):
+def leaks(circuit):
+    """Whether an inductor may have to settle on 100 megohms or more."""
+    return any(part.kind == "l" for part in circuit.parts) and any(
+        part.values.get("r_off", 1e9) >= 1e8 for part in circuit.parts
+        if part.kind in ("ideal_switch", "ideal_diode"))
+
+
+def is_cut_spike(solution, time, column, value, tolerance):
+    """Whether a voltage just after an event lies between those before and after a fast decay."""
+    tick = solution.ticks(time + WINDOW * solution.stop)
+    segment = solution.segments[np.searchsorted(solution.starts, tick, side="right") - 1]
+    rates = -segment.topology.flow.poles.real * TICKS
+    if (currents(solution)[column] or tick - segment.start > LEAKAGE * TICKS
+            or rates.max() < 1 / LEAKAGE):
+        return False
+    span = LEAKAGE * solution.stop
+    seen = np.append(solution.samples[solution.between(time - span, time + span), column],
+                     solution.at(np.array([time - span, time + span]))[:, column])
+    return seen.min() - tolerance <= value <= seen.max() + tolerance
+
+
+def point_faults(solution, times, values, swing, leaky):
     """Each value must lie in the range that the reference takes in a window round its time."""
     expected, window = solution.at(times), WINDOW * solution.stop
     if times[0] == 0:
@@ -134,7 +157,8 @@ def point_faults(solution, times, values, swing):
             for column in np.flatnonzero(excess > POINT * swing):
                 peak = solution.highest(column, sign, *stretch)
                 error = min(excess[column], sign * values[at, column] - peak) / swing[column]
-                if error > POINT:
+                if error > POINT and not (leaky and is_cut_spike(
+                        solution, times[at], column, values[at, column], POINT * swing[column])):
                     return [f"{solution.names[column]} at {times[at]:.15g} is "
                             f"{values[at, column]:.10g}, not {expected[at, column]:.10g}: "
                             f"{error:.2g} of its swing"]
