@@ -43,6 +43,7 @@ struct Watch {
     double level = never;  ///< An infinite one is not watched.
     Side side = Side::on;
     double near = 0;  ///< A peak this close to the level gets a time point.
+    bool is_limit = false;  ///< The signal must not pass it, even by rounding.
 };
 
 /// A source that the engine works out from one of the instance's own quantities.
@@ -69,10 +70,11 @@ struct Traits {
     /// A loop that throws it back at once is an error, and not chatter.
     bool needs_consistency = false;
     bool reads_before = false;  ///< It uses Moment::before.
-    bool encloses = false;      ///< Each crossing gets a time point after it too.
     bool undamped = false;      ///< No hysteresis and no delay, so nothing sets a frequency.
     double swing = 0;           ///< Between its output levels.
     double longest_step = never;
+    /// If not 0, each crossing gets a time point within this before it, and one after it.
+    double enclosure = 0;
 };
 
 /// One instance at an event. The engine keeps it from call to call.

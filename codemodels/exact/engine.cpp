@@ -29,6 +29,17 @@ double sign_of(Side side) {
     return side == Side::above ? 1 : -1;
 }
 
+/// The side to which a wave first leaves a level, up to the share `reach` of its step.
+Side first_side(const Wave& wave, double level, double reach) {
+    for (int exponent = -std::numeric_limits<double>::digits; exponent <= 0; ++exponent) {
+        const double distance = wave.value(std::ldexp(reach, exponent)) - level;
+        if (std::abs(distance) > wave.tolerance(level)) {
+            return distance > 0 ? Side::above : Side::below;
+        }
+    }
+    return Side::on;
+}
+
 /// The Taylor series of size sin(2 pi phase).
 std::array<double, sine_terms> sine_series(std::span<const double> phase, double size) {
     std::array<Complex, sine_terms> turned{std::polar(1.0, full_turn * phase[0]) * size};
@@ -91,14 +102,8 @@ void Engine::look_ahead(bool probing) {
     }
     for (Circuit::Guard& guard : circuit_.guards()) {
         if (is_open(guard) && circuit_.is_watched(guard)) {
-            const Wave& wave = signal(guard.signal);
             const double reach = std::min(circuit_.sources().next_breakpoint() / length, 1.0);
-            const Wave::Crossing up = wave.crossing(guard.watch->level, 1, 0, reach);
-            const Wave::Crossing down = wave.crossing(guard.watch->level, -1, 0, reach);
-            if (const double first = std::min(up.at, down.at);
-                first != never && (up.at == first ? up : down).found) {
-                guard.watch->side = up.at == first ? Side::above : Side::below;
-            }
+            guard.watch->side = first_side(signal(guard.signal), guard.watch->level, reach);
         }
     }
 }
@@ -119,6 +124,10 @@ double Engine::pulse(std::size_t output) const {
         }
     }
     return sum;
+}
+
+bool Engine::has_no_more_events() const {
+    return turns_.empty() && circuit_.next_due() >= circuit_.run().stop_time;
 }
 
 void Engine::finish_step() {
@@ -162,7 +171,7 @@ void Engine::resume(Network network, const std::vector<bool>& altered,
 void Engine::turn_guards() {
     for (const Turn& turn : turns_) {
         circuit_.turn(*turn.guard, turn.side, turn.slope / step_.scale);
-        step_.encloses = step_.encloses || circuit_.traits(turn.guard->part).encloses;
+        step_.encloses = step_.encloses || circuit_.traits(turn.guard->part).enclosure > 0;
     }
     circuit_.settle();
 }
@@ -187,7 +196,7 @@ bool Engine::try_step(double longest) {
     const double wanted = std::min(std::min(horizon, longest), std::exchange(doubted_, never));
     step_.scale = solve(
         std::min(room < stretch * wanted ? room : wanted, circuit_.sources().longest_step()));
-    step_.mark = never;
+    step_.marks.clear();
 
     end_share_ = std::min(search(), 1.0);
     const double slack = resolution_ / step_.scale;
@@ -207,6 +216,11 @@ bool Engine::try_step(double longest) {
     }
     const double length = end_share_ * step_.scale;
     step_.end = length == room ? limit : now + length;
+    for (const Turn& turn : turns_) {
+        if (const double enclosure = circuit_.traits(turn.guard->part).enclosure; enclosure > 0) {
+            step_.marks.push_back(step_.end.high - enclosure);
+        }
+    }
     if (at_crossing && length > 0) {
         horizon = std::clamp(most_overreach * length, horizon / most_overreach, horizon);
         horizon = std::max(horizon, resolution_);
@@ -348,7 +362,8 @@ double Engine::search(Circuit::Guard& guard, double to) {
         if (guard.is_continuous && crossing.at != never && crossing.at > from && crossing.slope > 0) {
             // Whatever it has passed the knee by comes back as a voltage, times r_off.
             const double past = sign_of(side) * (wave.value(crossing.at) - level);
-            crossing.at -= std::clamp((past - wave.tolerance(level) / 16) / crossing.slope, 0.0,
+            const double aim = wave.tolerance(level) * (guard.watch->is_limit ? -0.25 : 0.0625);
+            crossing.at -= std::clamp((past - aim) / crossing.slope, 0.0,
                                       (crossing.at - from) / 2);
         }
         if (!crossing.found) {
@@ -383,7 +398,7 @@ void Engine::mark_peak(const Circuit::Guard& guard, const Wave& wave) {
     const double entry = wave.crossing(sign * near, sign, 0, 1).at;
     const double peak = entry > 1 ? never : wave.derivative().crossing(0, -sign, entry, 1).at;
     if (peak > entry && peak <= 1) {
-        step_.mark = std::min(step_.mark, (step_.start + peak * step_.scale).high);
+        step_.marks.push_back((step_.start + peak * step_.scale).high);
     }
 }
 

@@ -18,7 +18,7 @@ public:
         double scale = 0;  ///< The seconds of which its waves take shares. It may end earlier.
         bool follows_event = true;
         bool encloses = false;  ///< A part wants a point just after its start.
-        double mark = never;    ///< A time in it at which a part wants a point.
+        std::vector<double> marks;  ///< Times in it at which parts want points.
     };
 
     /// The arguments are Circuit's. It finds the levels at t = 0, and solves the first step.
@@ -28,6 +28,8 @@ public:
     [[nodiscard]] const Circuit& circuit() const { return circuit_; }
     [[nodiscard]] const Step& step() const { return step_; }
     [[nodiscard]] const Motion& motion() const { return *motion_; }
+    /// No timer is set, and this step ends in no crossing.
+    [[nodiscard]] bool has_no_more_events() const;
     [[nodiscard]] std::size_t steps_taken() const { return steps_; }
     [[nodiscard]] std::vector<Circuit::Warning> take_warnings() { return circuit_.take_warnings(); }
 

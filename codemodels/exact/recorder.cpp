@@ -1,6 +1,7 @@
 #include "exact/recorder.hpp"
 
 #include <algorithm>
+#include <bit>
 
 #include "exact/leakage.hpp"
 
@@ -10,6 +11,8 @@ namespace {
 /// A chord may leave the curve by this share of the signal's mean size. Its area then errs by two
 /// thirds of that, which is within 0.02 %.
 constexpr double chord_share = 2.8e-4;
+/// A tighter reltol draws more finely, down to this.
+constexpr double finest_chord_share = 5e-6;
 /// And by this share of the swing, so that a small ripple on a large level is round too.
 constexpr double shape_share = 0.02;
 /// A peak gets a point if it stands out by this share of the swing.
@@ -49,6 +52,24 @@ double squared(double value) {
     return value * value;
 }
 
+/// On 1 GΩ, the last digit of a current is a millivolt. A wave that starts so close to the last value
+/// is made to start on it.
+void join_within_doubt(Wave& wave, double last) {
+    const auto term = std::ranges::max_element(wave.exponentials, {}, &Wave::Exponential::doubt);
+    if (term != wave.exponentials.end()) {
+        double gap = last - wave.powers[0];
+        for (const Wave::Exponential& each : wave.exponentials) {
+            gap -= each.amplitude.real();
+        }
+        term->amplitude += std::abs(gap) <= 4 * term->doubt ? gap : 0;
+    }
+}
+
+/// Rounds down to six bits, so that the last digits of the signals do not move the points.
+double coarsely(double value) {
+    return std::bit_cast<double>(std::bit_cast<std::uint64_t>(value) >> 47 << 47);
+}
+
 }  // namespace
 
 Recorder::Recorder(Engine& engine, Settings settings, std::span<const double> first)
@@ -56,6 +77,7 @@ Recorder::Recorder(Engine& engine, Settings settings, std::span<const double> fi
       settings_(std::move(settings)),
       resolution_(engine.circuit().run().resolution()),
       stop_(engine.circuit().run().stop_time),
+      chord_share_(std::clamp(engine.circuit().run().reltol / 2, finest_chord_share, chord_share)),
       round_times_(settings_.start_time, stop_, settings_.longest_step),
       waves_(settings_.channels.size()),
       gauges_(waves_.size()),
@@ -157,6 +179,9 @@ void Recorder::enter_step() {
     const Engine::Step& step = engine_.step();
     for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
         engine_.build_output(settings_.channels[channel].output, waves_[channel]);
+        if (has_point_ && !settings_.channels[channel].is_observed) {
+            join_within_doubt(waves_[channel], last_[channel]);
+        }
         const bool leaks = std::ranges::any_of(waves_[channel].exponentials, &Wave::Exponential::is_leakage);
         gauges_[channel].before_leakage =
             leaks && has_point_ ? std::optional(last_[channel]) : std::nullopt;
@@ -169,9 +194,9 @@ void Recorder::enter_step() {
     if (step.follows_event && has_point_ && (note_event() || step.encloses)) {
         close_points_ = std::max(close_points_, 1);
     }
-    if (step.mark != never) {
-        required_.insert(step.mark);
-    }
+    marks_.assign(step.marks.begin(), step.marks.end());
+    is_at_rest_ = engine_.has_no_more_events() && !settings_.observe &&
+                  std::ranges::all_of(gauges_, [](const Gauge& gauge) { return gauge.is_flat; });
 }
 
 /// Sets the tolerances from the past, and from the middle and the end of the step.
@@ -197,12 +222,15 @@ void Recorder::gauge_step() {
         gauge.floor = 4 * wave.tolerance(0) + faint_share * std::max(gauge.peak_size, gauge.size) +
                       (settings_.channels[channel].is_observed ? observed_floor : 0);
 
+        gauge.is_flat = wave.exponentials.empty() && std::abs(last - middle) <= gauge.floor &&
+                        std::abs(last - wave.powers[0]) <= gauge.floor;
+
         // A cubic leaves its chord by a twentieth of its coefficient, and not in the middle.
         double cubic = 0;
         for (std::size_t k = 3; k < wave.powers.size(); ++k) {
             cubic += std::abs(wave.powers[k]) * static_cast<double>(k * (k - 1) * (k - 2));
         }
-        const double allowed = std::min(chord_share * gauge.size, shape_share * gauge.swing);
+        const double allowed = std::min(chord_share_ * gauge.size, shape_share * gauge.swing);
         wiggle = std::max(wiggle, cubic / 120 / (allowed + gauge.floor));
     }
     smooth_length_ = wiggle > 1 ? step.scale / std::cbrt(wiggle) : never;
@@ -210,27 +238,27 @@ void Recorder::gauge_step() {
 
 void Recorder::find_transients() {
     transients_.clear();
+    const double left = (stop_ - time_) / engine_.step().scale;
     for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
-        const Gauge& gauge = gauges_[channel];
+        Gauge& gauge = gauges_[channel];
         const double visible =
-            std::min(chord_share * gauge.size, peak_share * gauge.swing) + gauge.floor;
+            std::min(chord_share_ * gauge.size, peak_share * gauge.swing) + gauge.floor;
         for (const Wave::Exponential& term : waves_[channel].exponentials) {
-            auto found = std::ranges::find(transients_, term.rate, &Transient::rate);
-            if (found == transients_.end()) {
-                found = transients_.insert(found, {term.rate});
+            const double size = bound(term.amplitude);
+            if (size <= visible) {
+                continue;
             }
-            found->life = std::max(found->life, bound(term.amplitude) / visible);
-        }
-    }
-    std::erase_if(transients_, [](const Transient& each) { return each.life <= 1; });
-    least_length_ = resolution_;
-    const double scale = engine_.step().scale;
-    for (Transient& each : transients_) {
-        each.life = each.rate.real() < 0 ? std::log(each.life) / -each.rate.real() : never;
-        const double radians = std::min(each.life, (stop_ - time_) / scale) * bound(each.rate);
-        if (points_in_a_radian * radians > most_ringing_points) {
-            least_length_ = std::max(least_length_, stop_ / most_ringing_points);
-            has_skipped_ringing_ = true;
+            const double life =
+                term.rate.real() < 0 ? std::log(size / visible) / -term.rate.real() : never;
+            if (points_in_a_radian * std::min(life, left) * bound(term.rate) > most_ringing_points) {
+                gauge.floor += 4 * size;
+                has_skipped_ringing_ = true;
+            } else if (const auto found = std::ranges::find(transients_, term.rate, &Transient::rate);
+                       found == transients_.end()) {
+                transients_.push_back({term.rate, life});
+            } else {
+                found->life = std::max(found->life, life);
+            }
         }
     }
 }
@@ -297,7 +325,7 @@ double Recorder::longest_interval() {
                                engine_.step().scale * std::max(1 / bound(rate), rings ? 0 : share));
         }
     }
-    return std::min(std::max(longest, least_length_), settings_.longest_step);
+    return std::min(longest, settings_.longest_step);
 }
 
 Recorder::Verdict Recorder::judge(double length) const {
@@ -315,10 +343,11 @@ Recorder::Verdict Recorder::judge(double length) const {
         if (swing <= gauge.floor || (error <= gauge.floor && std::abs(rise) <= gauge.floor)) {
             continue;
         }
-        double allowed = std::min(chord_share * gauge.size, shape_share * swing);
+        double allowed = std::min(chord_share_ * gauge.size, shape_share * swing);
         if (is_brief) {
-            allowed = std::max({allowed, area_share * gauge.area / length,
-                                8 * area_share * std::abs(middle_[channel])});
+            const double share = area_share * chord_share_ / chord_share;
+            allowed = std::max(
+                {allowed, share * gauge.area / length, 8 * share * std::abs(middle_[channel])});
         }
         allowed = std::max(allowed, trifle * gauge.size) + gauge.floor;
         const double square = std::max(gauge.square, squared(middle_[channel]));
@@ -342,7 +371,11 @@ double Recorder::next_required() {
     if (next_round_ < earliest) {
         next_round_ = round_times_.after(earliest);
     }
-    return required_.empty() ? next_round_ : std::min(next_round_, *required_.begin());
+    double first = is_at_rest_ ? never : next_round_;
+    for (const double mark : marks_) {
+        first = mark >= earliest ? std::min(first, mark) : first;
+    }
+    return required_.empty() ? first : std::min(first, *required_.begin());
 }
 
 /// Leaves the values there in `trial_`, unless the time is at the least distance.
@@ -365,10 +398,10 @@ double Recorder::choose_time() {
         evaluate(time, share_at(time), trial_);
         evaluate(time_ + length / 2, (share_at(time_) + share_at(time)) / 2, middle_);
         const Verdict verdict = judge(length);
-        const double fitting = 0.96 * length / std::sqrt(verdict.excess);
-        if (verdict.excess > 1 && length > least_length_) {
-            time = evenly(std::max(std::max(fitting, length / 64), 0.99 * least_length_));
-        } else if (verdict.peak != never && ++aims < 3 && length > least_length_) {
+        const double fitting = coarsely(0.99 * length / std::sqrt(verdict.excess));
+        if (verdict.excess > 1) {
+            time = evenly(std::max(fitting, length / 64));
+        } else if (verdict.peak != never && ++aims < 3) {
             guess_ = fitting;
             time = time_ + verdict.peak * length;
         } else {

@@ -65,6 +65,7 @@ private:
 
         // In this step.
         std::optional<double> before_leakage;  ///< Its value, if the step begins with leakage.
+        bool is_flat = false;
         double size = 0;
         double square = 0;
         double swing = 0;
@@ -114,6 +115,7 @@ private:
     double resolution_;
     double stop_;
     std::set<double> required_;
+    double chord_share_;
     RoundTimes round_times_;
     double next_round_ = 0;
 
@@ -122,7 +124,8 @@ private:
     mutable Wave spare_wave_;
     std::vector<Transient> transients_;
     double smooth_length_ = 0;  ///< No polynomial wiggles within this.
-    double least_length_ = 0;
+    std::vector<double> marks_;
+    bool is_at_rest_ = false;  ///< Nothing moves, or ever will.
     std::vector<Gauge> gauges_;
     double span_ = 0;        ///< Of the longer ones among the last steps.
     double event_time_ = 0;  ///< Of the last event.

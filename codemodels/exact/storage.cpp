@@ -1,6 +1,7 @@
 #include "exact/storage.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace edgewise::exact {
 namespace {
@@ -21,24 +22,37 @@ void Storage::add_states(const std::vector<Network::Stamp>& stamps, double negli
         rows[row].add(column, value);
         rows_[row].add(column, value);
     }
-    std::erase_if(rows, [](const Row& row) { return row.empty(); });
-    Elimination elimination(rows_.size(), negligible);
-    elimination.solve(std::move(rows));
-    for (std::size_t column = 0; column < rows_.size(); ++column) {
-        if (elimination.is_solved(column)) {
-            leaders_.push_back(column);
-            definitions_.emplace_back().add(elimination.solution(column), -1);
-            definitions_.back().add(column, 1);
+    std::vector<std::size_t> waiting;
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+        waiting.push_back(row);
+    }
+    for (;;) {
+        std::erase_if(waiting, [&](std::size_t row) { return rows[row].empty(); });
+        if (waiting.empty()) {
+            return;
+        }
+        const std::size_t next =
+            std::ranges::max(waiting, {}, [&](std::size_t row) { return rows[row].at(row).size(); });
+        const Row pivot_row = std::exchange(rows[next], {});
+        // Only couplings that no real windings have leave a diagonal of zeros.
+        const std::size_t leader =
+            pivot_row.at(next).is_zero() ? largest_column(pivot_row.entries()) : next;
+        leaders_.push_back(leader);
+        weights_.push_back(pivot_row.at(leader).size());
+        Row& definition = definitions_.emplace_back();
+        definition.add(pivot_row, pivot_row.at(leader).inverse());
+        for (const std::size_t row : waiting) {
+            rows[row].add(definition, -rows[row].at(leader), negligible);
         }
     }
 }
 
-Row Storage::by_states(const Row& form) const {
+Row Storage::by_states(Row form) const {
     Row result;
-    for (const auto& [column, value] : form.entries()) {
-        if (const auto found = std::ranges::find(leaders_, column); found != leaders_.end()) {
-            result.add(static_cast<std::size_t>(found - leaders_.begin()), value);
-        }
+    for (std::size_t state = 0; state < size() && !form.empty(); ++state) {
+        const Coefficient share = form.at(leaders_[state]);
+        result.add(state, share);
+        form.add(definitions_[state], -share);
     }
     return result;
 }
@@ -67,7 +81,7 @@ std::vector<double> Storage::states_for(std::span<const DoubleDouble> charges) c
     std::vector<double> states(size());
     for (std::size_t state = 0; state < size(); ++state) {
         if (elimination.is_solved(state)) {
-            states[state] = Row(elimination.solution(state)).take(size()).value().high;
+            states[state] = elimination.solution(state).at(size()).value().high;
         }
     }
     return states;

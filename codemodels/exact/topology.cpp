@@ -61,11 +61,11 @@ InstantRow instant_row(const StateEquations& equations, const Row& form) {
 /// Turns the equations into modal coordinates.
 class MotionBuilder {
 public:
-    MotionBuilder(const StateEquations& equations, double resolution)
+    MotionBuilder(const StateEquations& equations, const Storage& storage, double resolution)
         : equations_(equations),
           columns_(equations.columns()),
           ranks_(ranks_of(equations)),
-          form_(matrix(), resolution) {
+          form_(matrix(), units(storage), resolution) {
         for (const std::vector<std::size_t>& block : form_.blocks) {
             places_.insert(places_.end(), block.begin(), block.end());
         }
@@ -126,6 +126,14 @@ private:
         return result;
     }
 
+    [[nodiscard]] std::vector<double> units(const Storage& storage) const {
+        std::vector<double> sizes;
+        for (const std::size_t state : equations_.free()) {
+            sizes.push_back(state < storage.size() ? 1 / std::sqrt(storage.weight(state)) : 0);
+        }
+        return sizes;
+    }
+
     [[nodiscard]] Motion::Mode mode_at(std::size_t place) const {
         std::vector<WideComplex> sums(columns_.drives());
         for (const std::size_t state : equations_.free()) {
@@ -167,7 +175,7 @@ const Motion& Topology::motion(double run_length) {
     }
     const StateEquations& equations = solved_->equations;
     const Columns& columns = equations.columns();
-    const MotionBuilder builder(equations, slow_resolution / run_length);
+    const MotionBuilder builder(equations, assembly_.storage(), slow_resolution / run_length);
     Motion motion;
     builder.add_modes(motion);
     for (std::size_t state = 0; state < columns.states; ++state) {

@@ -60,7 +60,7 @@ std::size_t largest_column(std::span<const Row::Entry> entries) {
 }
 
 void Elimination::replace(std::size_t column, Row& form) const {
-    form.add(solution(column), form.take(column), negligible_);
+    form.add(solution(column), form.take(column));
 }
 
 void Elimination::solve_for(std::size_t column, Row equation) {
@@ -81,7 +81,7 @@ Row Elimination::substituted(const Row& form) const {
     Row result;
     for (const auto& [column, value] : form.entries()) {
         if (is_solved(column)) {
-            result.add(solution(column), value, negligible_);
+            result.add(solution(column), value);
         } else {
             result.add(column, value);
         }

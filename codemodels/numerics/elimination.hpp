@@ -27,6 +27,11 @@ public:
     /// A sum below `negligible` times its parts counts as zero.
     void add(const Row& other, const Coefficient& factor, double negligible = 0);
 
+    [[nodiscard]] Coefficient at(std::size_t column) const {
+        const std::span<const Entry> found = entries(column, column + 1);
+        return found.empty() ? Coefficient{} : found.front().value;
+    }
+
     /// Removes the entry, and returns it.
     Coefficient take(std::size_t column);
 
@@ -38,9 +43,7 @@ private:
 /// by the others.
 class Elimination {
 public:
-    /// `negligible` is for equations whose coefficients have been rounded, and cancel only nearly.
-    explicit Elimination(std::size_t unknowns, double negligible = 0)
-        : unknowns_(unknowns), negligible_(negligible) {}
+    explicit Elimination(std::size_t unknowns) : unknowns_(unknowns) {}
 
     /// Returns what is left of the equations that hold no unknown in the end, unless that is 0 = 0.
     /// Throws std::domain_error if a pivot is lost even in 32 digits.
@@ -62,7 +65,6 @@ private:
     void replace(std::size_t column, Row& form) const;
 
     std::size_t unknowns_;
-    double negligible_;
     std::vector<std::optional<Row>> solutions_;
 };
 

@@ -8,7 +8,7 @@ namespace {
 
 /// Of their size: eigenvalues that are further apart are always separated.
 constexpr double close_share = 0.2;
-/// Close ones in one balanced loop are separated too, unless that makes terms cancel by this much.
+/// Close ones in one loop are separated too, unless that makes terms cancel by this much.
 constexpr double most_cancellation = 30;
 
 /// Finds the unit triangle Y with T Y = Y D, where D joins only places with the same label.
@@ -108,9 +108,9 @@ WideMatrix divided(const WideMatrix& triangle, WideMatrix matrix) {
 
 }  // namespace
 
-ModalForm::ModalForm(const SquareMatrix<DoubleDouble>& matrix, double resolution)
+ModalForm::ModalForm(const SquareMatrix<DoubleDouble>& matrix, std::span<const double> units, double resolution)
     : blocks(matrix.size()) {
-    const SchurForm schur(matrix);
+    const SchurForm schur(matrix, units);
     const Separation separation(schur, resolution);
     rates = separation.rates();
     right = schur.right * separation.basis();

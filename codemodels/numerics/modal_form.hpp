@@ -11,8 +11,8 @@ namespace edgewise {
 /// row of integrators does, have no useful eigenvectors and stay together in a triangular block.
 /// The method is Parlett's recurrence with the blocks of Bavely and Stewart.
 struct ModalForm {
-    /// Eigenvalues that differ by less than `resolution` count as close, however small they are.
-    ModalForm(const SquareMatrix<DoubleDouble>& matrix, double resolution);
+    /// `units` are as for SchurForm. Eigenvalues that differ by less than `resolution` count as close, however small they are.
+    ModalForm(const SquareMatrix<DoubleDouble>& matrix, std::span<const double> units, double resolution);
 
     WideMatrix rates;
     WideMatrix right;

@@ -60,27 +60,42 @@ std::vector<Members> loops_of(const SquareMatrix<DoubleDouble>& matrix) {
     return loops;
 }
 
-/// Scales by powers of two until each row weighs as much as its column (Parlett and Reinsch).
-std::vector<double> balance(RealMatrix& matrix) {
+void rescale(RealMatrix& matrix, Eigen::Index state, double factor) {
+    for (Eigen::Index other = 0; other < matrix.rows(); ++other) {
+        matrix(state, other) *= 1 / factor;
+        matrix(other, state) *= factor;
+    }
+}
+
+/// The power of two that makes a state's row weigh as much as its column (Parlett and Reinsch).
+double imbalance(const RealMatrix& matrix, Eigen::Index state) {
+    double row = 0;
+    double column = 0;
+    for (Eigen::Index other = 0; other < matrix.rows(); ++other) {
+        row += other == state ? 0 : std::abs(matrix(state, other).high);
+        column += other == state ? 0 : std::abs(matrix(other, state).high);
+    }
+    return std::ldexp(1.0, (std::ilogb(row) - std::ilogb(column)) / 2);
+}
+
+/// Returns the scales. Only states without a unit are balanced: in a stiff circuit, that would suit
+/// the fastest modes and leave the slow ones nearly parallel.
+std::vector<double> scale(RealMatrix& matrix, const Members& loop, std::span<const double> units) {
     constexpr int most_sweeps = 100;
-    std::vector<double> scales(static_cast<std::size_t>(matrix.rows()), 1);
-    bool changed = matrix.rows() > 1;
+    std::vector<double> scales(loop.size(), 1);
+    bool changed = loop.size() > 1;
     for (int sweep = 0; changed && sweep < most_sweeps; ++sweep) {
         changed = false;
-        for (Eigen::Index i = 0; i < matrix.rows(); ++i) {
-            double row = 0;
-            double column = 0;
-            for (Eigen::Index j = 0; j < matrix.rows(); ++j) {
-                row += j == i ? 0 : std::abs(matrix(i, j).high);
-                column += j == i ? 0 : std::abs(matrix(j, i).high);
+        for (std::size_t k = 0; k < loop.size(); ++k) {
+            const auto state = static_cast<Eigen::Index>(k);
+            const double unit = units[loop[k]];
+            const double factor =
+                unit == 0 ? imbalance(matrix, state) : std::ldexp(1 / scales[k], std::ilogb(unit));
+            if (factor != 1) {
+                rescale(matrix, state, factor);
+                scales[k] *= factor;
+                changed = true;
             }
-            const double factor = std::ldexp(1.0, (std::ilogb(row) - std::ilogb(column)) / 2);
-            for (Eigen::Index j = 0; factor != 1 && j < matrix.rows(); ++j) {
-                matrix(i, j) *= 1 / factor;
-                matrix(j, i) *= factor;
-            }
-            scales[static_cast<std::size_t>(i)] *= factor;
-            changed = changed || factor != 1;
         }
     }
     return scales;
@@ -116,13 +131,13 @@ void split_pair(SchurForm& form, std::size_t first) {
 
 /// Enters a loop's basis from place `first` on, and returns its quasi-triangular block.
 RealMatrix reduce_loop(SchurForm& form, const SquareMatrix<DoubleDouble>& matrix,
-                       const Members& loop, std::size_t first) {
+                       std::span<const double> units, const Members& loop, std::size_t first) {
     const auto size = static_cast<Eigen::Index>(loop.size());
     RealMatrix block(size, size);
     for (std::size_t k = 0; k < loop.size() * loop.size(); ++k) {
         block.data()[k] = matrix(loop[k % loop.size()], loop[k / loop.size()]);
     }
-    const std::vector<double> scales = balance(block);
+    const std::vector<double> scales = scale(block, loop, units);
     const Eigen::RealSchur<RealMatrix> schur(block);
     if (schur.info() != Eigen::Success) {
         throw std::domain_error("its natural frequencies cannot be found");
@@ -150,7 +165,7 @@ WideMatrix operator*(const WideMatrix& left, const WideMatrix& right) {
     return product;
 }
 
-SchurForm::SchurForm(const SquareMatrix<DoubleDouble>& matrix)
+SchurForm::SchurForm(const SquareMatrix<DoubleDouble>& matrix, std::span<const double> units)
     : right(matrix.size()), left(matrix.size()), conjugates(matrix.size()) {
     const std::size_t size = matrix.size();
     std::iota(conjugates.begin(), conjugates.end(), 0);
@@ -162,7 +177,7 @@ SchurForm::SchurForm(const SquareMatrix<DoubleDouble>& matrix)
         }
         const std::size_t first = loops.size();
         loops.resize(first + loop.size(), blocks.size());
-        blocks.push_back(reduce_loop(*this, matrix, loop, first));
+        blocks.push_back(reduce_loop(*this, matrix, units, loop, first));
     }
 
     WideMatrix between(size);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <vector>
 
 #include "numerics/double_double.hpp"
@@ -31,11 +32,12 @@ using WideMatrix = SquareMatrix<WideComplex>;
 
 /// A = right T left, where T is upper triangular and `left` is the inverse of `right`.
 ///
-/// States that do not feed back on each other are never mixed, and those that do are balanced
+/// States that do not feed back on each other are never mixed, and those that do are scaled alike
 /// first. So a state of microvolts keeps its digits beside one of kiloamperes.
 struct SchurForm {
-    /// Throws std::domain_error if the iteration does not converge.
-    explicit SchurForm(const SquareMatrix<DoubleDouble>& matrix);
+    /// `units` are the sizes of the states at one and the same energy, or 0 where that is not
+    /// known. Throws std::domain_error if the iteration does not converge.
+    SchurForm(const SquareMatrix<DoubleDouble>& matrix, std::span<const double> units);
 
     WideMatrix triangle;
     WideMatrix right;

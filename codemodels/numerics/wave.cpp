@@ -158,9 +158,10 @@ Wave Wave::derivative() const {
 }
 
 double Wave::ceiling(double sign) const {
-    double sum = sign * powers[0];
-    for (std::size_t k = 1; k < powers.size(); ++k) {
-        sum += std::max(sign * powers[k], 0.0);
+    // Horner's rule, with each factor u at whichever of 0 and 1 is worse.
+    double sum = 0;
+    for (std::size_t k = powers.size(); k-- > 0;) {
+        sum = sign * powers[k] + std::max(sum, 0.0);
     }
     for (const Exponential& term : exponentials) {
         sum += term_at(term, sign, 0).ceiling;
@@ -183,8 +184,8 @@ Wave::Crossing Wave::crossing(double level, double sign, double from, double to)
         return {};
     }
     double bend = 0;
-    for (std::size_t k = 2; k < powers.size(); ++k) {
-        bend += static_cast<double>(k * (k - 1)) * std::max(sign * powers[k], 0.0);
+    for (std::size_t k = powers.size(); k-- > 2;) {
+        bend = std::max(static_cast<double>(k * (k - 1)) * sign * powers[k] + bend, 0.0);
     }
     double u = from;
     for (int count = 0; count < most_strides; ++count) {

@@ -374,10 +374,10 @@ void ComparatorBase::plan(State& state, double time, double last_step, Wishes& w
 Traits ComparatorBase::traits() const {
     return {.obstacle = settings_.ramped ? "has interp=\"ramped\", which follows ngspice's steps"
                                          : nullptr,
-            .encloses = settings_.encloses,
             .undamped = !settings_.hysteresis && !driver_.has_delay(),
             .swing = std::abs(settings_.high - settings_.low),
-            .longest_step = settings_.longest_step};
+            .longest_step = settings_.longest_step,
+.enclosure = settings_.encloses ? driver_.tolerance() / 2 : 0};
 }
 
 /// Thresholds in a row that weigh the inputs alike share a signal.

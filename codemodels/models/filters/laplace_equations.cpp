@@ -112,9 +112,9 @@ void Laplace::watch_limits(int side, Moment& moment) const {
     const bool pinned = is_pinned(side);
     moment.form = static_cast<Form>(side + 1);
     moment.watches[upper] = {free_output, pinned ? never : limiter_.level(1),
-                             side > 0 ? Side::above : Side::below};
+                             side > 0 ? Side::above : Side::below, 0, side == 0};
     moment.watches[lower] = {free_output, pinned ? never : limiter_.level(-1),
-                             side < 0 ? Side::below : Side::above};
+                             side < 0 ? Side::below : Side::above, 0, side == 0};
     moment.watches[pushing] = {limit_push, pinned ? 0 : never, static_cast<Side>(side)};
 }
 

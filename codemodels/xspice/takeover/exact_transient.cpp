@@ -221,6 +221,7 @@ void ExactTransient::hand_back() {
     std::copy_n(ckt_.CKTrhsOld, solution_.size(), solution_.begin());
     std::ranges::copy(solution_, ckt_.CKTrhs);
     ckt_.CKTdelta = mock_share * run_.max_step;
+    ckt_.CKTdelmin *= is_finished() ? 2 : 1;
     tell_warnings();
 }
 

@@ -20,6 +20,9 @@ EXTREME = 1e-3  # of the swing
 MEAN = 2e-4  # of the peak
 RMS = 1e-2  # of the RMS
 
+# The run starts from it. A section that hangs on a gigaohm loses digits in ngspice's matrix.
+HOST_START = "ngspice's operating point is off"
+
 FINE_STEPS = 400  # in a period, for ngspice's integrator
 LOOSE = 2e-3  # of the swing, for the mean of that integrator's absolute error
 
@@ -74,9 +77,11 @@ def compare(circuit, solution, times, values):
     if (times[0] == 0) == circuit.uic:
         return [f"the first point is at {times[0]:.12g}"]
     swing = swings(solution)
+    if times[0] == 0 and (np.abs(values[0] - solution.operating_point) > POINT * swing).any():
+        return [HOST_START]
     return (edge_faults(solution, times, values, EDGE) + switch_faults(circuit, solution, times)
             + point_faults(solution, times, values, swing, leaks(circuit))
-            + measure_faults(solution, times, values, swing))
+            + measure_faults(solution, times, values, swing, leaks(circuit)))
 
 
 def swings(solution):
@@ -129,11 +134,11 @@ def leaks(circuit):
 
 def is_cut_spike(solution, time, column, value, tolerance):
     """Whether a voltage just after an event lies between those before and after a fast decay."""
-    tick = solution.ticks(time + WINDOW * solution.stop)
-    segment = solution.segments[np.searchsorted(solution.starts, tick, side="right") - 1]
-    rates = -segment.topology.flow.poles.real * TICKS
-    if (currents(solution)[column] or tick - segment.start > LEAKAGE * TICKS
-            or rates.max() < 1 / LEAKAGE):
+    first, last = (np.searchsorted(solution.starts, solution.ticks(time + share * solution.stop))
+                   for share in (-LEAKAGE, WINDOW))
+    if currents(solution)[column] or not any(
+            -segment.topology.flow.poles.real.min() * TICKS * LEAKAGE > 1
+            for segment in solution.segments[first:last]):
         return False
     span = LEAKAGE * solution.stop
     seen = np.append(solution.samples[solution.between(time - span, time + span), column],
@@ -165,7 +170,7 @@ def point_faults(solution, times, values, swing, leaky):
     return []
 
 
-def measure_faults(solution, times, values, swing):
+def measure_faults(solution, times, values, swing, leaky):
     """What .meas finds on the straight lines between the points, in the run's second half."""
     half = solution.stop / 2
     first = [np.interp(half, times, column) for column in values.T]
@@ -176,6 +181,8 @@ def measure_faults(solution, times, values, swing):
     true_rms = np.sqrt(np.abs(solution.late_average(2)))
     rms = np.abs(np.sqrt(average(times, values ** 2)) - true_rms)
     rms *= currents(solution) / np.maximum(true_rms, POINT / RMS * swing)
+    if leaky:
+        low, high = np.where(currents(solution), (low, high), solution.extremes(half, LEAKAGE))
     # An overshoot is a fault of a point, so only a shortfall counts here.
     return (worst(solution, "mean", mean, MEAN) + worst(solution, "rms", rms, RMS)
             + worst(solution, "max", (high - values.max(axis=0)) / swing, EXTREME)
