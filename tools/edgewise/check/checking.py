@@ -1,21 +1,31 @@
 """Runs one test, and holds it against its limits and its golden rawfile."""
 
+import re
 import threading
 import time
 import zlib
 from dataclasses import replace
 from pathlib import Path
 
+from edgewise import pack
 from edgewise.check import directives, golden, limits
 from edgewise.check.outcome import Outcome, Status, Test
 from edgewise.compare import comparison, wording
 from edgewise.compare.comparison import Comparison
 from edgewise.compare.rules import Rules
 from edgewise.errors import OUT_OF_MEMORY, CircuitFailure, UserError
-from edgewise.netlist import control
+from edgewise.netlist import control, walk
 from edgewise.results import names, rawfile, units
 from edgewise.results.waveforms import Plot
 from edgewise.simulate import simulator
+
+_CODE_MODEL = re.compile(r"(?im)^\s*[ax]\S*\s")
+_SECOND_RUN_SECONDS = 120
+_NOW_EXACT = (
+    "the result is now exact, and the golden file holds the errors of ngspice's integrator, which "
+    "still matches it. Record the exact result with `edgewise check --update`, or keep the old one "
+    'with a part `a1 null old` and `.model old solver(engine="ngspice")`'
+)
 
 
 def tests_of(deck: Path) -> list[Test]:
@@ -66,6 +76,7 @@ class _Trial:
         self._path = golden.path_for(self._deck, outcome.test.corner.name)
         self._rules = told.comparison_rules
         self._notes: list[str] = []
+        self._loop_plots: list[Plot] = []
 
     def verdict(self, update: bool) -> tuple[Status, str]:
         outcome, name = self._outcome, self._path.name
@@ -86,6 +97,8 @@ class _Trial:
             status, headline = self._update(plots)
         elif self._path.exists():
             status, headline = self._said(self._compare(plots))
+            if status is Status.FAIL and not update and self._matches_under_ngspice(text):
+                outcome.details.append(_NOW_EXACT)
         else:
             status = Status.FAIL
             headline = f"{name} is missing; `edgewise check --update` records it" * (not update)
@@ -114,11 +127,27 @@ class _Trial:
             self._deck, self._changed, self._told.fra, self._timeout, self._cancel
         )
         self._notes += loop.notes
-        return [*run.plots, replace(loop.plot, is_added=True)], unmeasured | loop.unmeasured
+        self._loop_plots = [replace(loop.plot, is_added=True)]
+        return [*run.plots, *self._loop_plots], unmeasured | loop.unmeasured
 
     def _compare(self, plots: list[Plot]) -> Comparison:
         recorded = golden.read(self._path)
         return comparison.compare(recorded, plots, self._rules_for(recorded))
+
+    def _matches_under_ngspice(self, text: str) -> bool:
+        """Whether the golden file holds what ngspice's integrator gives, and so its errors."""
+        recorded = golden.read(self._path)
+        if pack.code_models() is None or recorded[0].is_foreign or not (
+            any(plot.name.startswith("Transient") for plot in recorded)
+            and any(_CODE_MODEL.search(each) for each in walk.texts(self._deck, text))
+        ):
+            return False
+        timeout = min(self._timeout, _SECOND_RUN_SECONDS)
+        run = simulator.simulate(self._deck, timeout, self._cancel, self._changed, False, "ngspice")
+        plots = [*run.plots, *self._loop_plots]
+        return not run.failure and comparison.compare(
+            recorded, plots, self._rules_for(recorded)
+        ).matches
 
     def _rules_for(self, recorded: list[Plot]) -> Rules:
         return replace(self._rules, is_format_1=not recorded[0].format)

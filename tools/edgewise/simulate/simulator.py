@@ -58,13 +58,16 @@ def simulate(
     cancel: threading.Event | None = None,
     changed: str | None = None,
     with_prints: bool = True,
+    engine: str = "",
 ) -> Simulation:
     """Runs the deck in its own folder, with the pack loaded if there is one. `changed` is a text
-    to run in its place."""
+    to run in its place. `engine` replaces the choice of a deck that makes none."""
     text = changed or read_deck(deck)
     requests = outputs.requested(deck, text, with_prints)
     with system.scratch_folder() as name:
         script = driver.prepare(deck, text, Path(name), changed is not None)
+        if engine:
+            script.environment["EDGEWISE_ENGINE"] = engine
         nodes = _event_nodes(deck, text, timeout, cancel)
         destroyed = Destroyed(text, script.file("destroyed"), script.file("plot_list"))
         start = scripts.Start(event_nodes.capture(nodes), destroyed.victim, destroyed.lists_plots)
