@@ -7,7 +7,8 @@ import re
 from dataclasses import dataclass
 
 _CHATTER = re.compile(
-    r"Reference value|Note:|Trying gmin|Supplies reduced|Reducing trtol|Using \w+ .*Solver"
+    r"Reference value|Note:(?! edgewise: (the exact engine|ngspice.s integrator))"
+    r"|Trying gmin|Supplies reduced|Reducing trtol|Using \w+ .*Solver"
     r"|Warning: (Further gmin increment|command '\w+' is not available during batch)"
     r"|ngspice-\S+ done|No\. of Data|Doing analysis at|(binary|ASCII) raw file|Circuit:"
     r"|Error during 'write': no writable"  # When `destroy` finds no plot to save.
