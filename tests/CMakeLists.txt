@@ -25,11 +25,17 @@ endif()
 set(environment "EDGEWISE_BUILD_DIR=${PROJECT_BINARY_DIR}" "EDGEWISE_NGSPICE=${simulator}"
                 PYTHONDONTWRITEBYTECODE=1 OMP_WAIT_POLICY=passive)
 
-foreach(suite simulation differential tools fra packaging)
+foreach(suite simulation exact differential tools fra packaging)
     add_test(NAME ${suite} WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
              COMMAND "${EDGEWISE_PYTHON}" -m pytest -q -n ${cores} --dist loadgroup tests/${suite})
     set_tests_properties(${suite} PROPERTIES ENVIRONMENT "${environment}")
 endforeach()
+
+# Most of those decks are piecewise linear, so they run a second time.
+add_test(NAME simulation_stepped WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
+         COMMAND "${EDGEWISE_PYTHON}" -m pytest -q -n ${cores} --dist loadgroup tests/simulation
+                 --ignore tests/simulation/parts)
+set_tests_properties(simulation_stepped PROPERTIES ENVIRONMENT "${environment};EDGEWISE_ENGINE=ngspice")
 
 # The examples include ../../build/edgewise.lib. A copy of them serves any other build directory.
 add_test(NAME stage_examples
@@ -46,7 +52,8 @@ cmake_path(GET NGSPICE_EXECUTABLE PARENT_PATH ngspice_bin)
 find_library(NGSPICE_LIBRARY NAMES ngspice NO_DEFAULT_PATH PATHS "${ngspice_bin}/.."
              PATH_SUFFIXES lib "lib/${CMAKE_LIBRARY_ARCHITECTURE}" lib64)
 if(NGSPICE_LIBRARY)
-    add_executable(shared_library_tests shared_library/session.cpp shared_library/session_test.cpp)
+    add_executable(shared_library_tests shared_library/session.cpp shared_library/session_test.cpp
+                   shared_library/exact_engine_test.cpp)
     target_compile_definitions(shared_library_tests PRIVATE
         EDGEWISE_LIB="${PROJECT_BINARY_DIR}/edgewise.lib")
     target_link_libraries(shared_library_tests PRIVATE
@@ -56,6 +63,9 @@ if(NGSPICE_LIBRARY)
     target_link_libraries(dll_host PRIVATE edgewise_options ngspice::headers "${NGSPICE_LIBRARY}")
     add_dependencies(shared_library_tests edgewise_models edgewise_lib)
     add_test(NAME shared_library COMMAND shared_library_tests)
+    add_test(NAME shared_library_stepped COMMAND shared_library_tests)
+    set_tests_properties(shared_library_stepped PROPERTIES
+        ENVIRONMENT "ASAN_OPTIONS=detect_leaks=0;OMP_WAIT_POLICY=passive;EDGEWISE_ENGINE=ngspice" TIMEOUT 600)
     set_tests_properties(shared_library PROPERTIES
         ENVIRONMENT "ASAN_OPTIONS=detect_leaks=0;OMP_WAIT_POLICY=passive" TIMEOUT 600)
 else()

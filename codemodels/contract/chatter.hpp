@@ -8,8 +8,9 @@
 namespace edgewise {
 
 /// A comparator that its own output throws straight back across the threshold would switch
-/// infinitely often. After 16 such edges it keeps each level for a quarter of the maximum step until
-/// the chatter is over, so that a loop still regulates on average. Each engine judges the edges.
+/// infinitely often. After 16 such edges it keeps each level for a quarter of the maximum step
+/// until the chatter is over, so that a loop still regulates on average. Each engine judges the
+/// edges.
 class Chatter {
 public:
     enum class Edge : std::uint8_t {

@@ -42,7 +42,7 @@ struct Watch {
     std::size_t signal = 0;
     double level = never;  ///< An infinite one is not watched.
     Side side = Side::on;
-    double near = 0;  ///< A peak this close to the level gets a time point.
+    double near = 0;        ///< A peak this close to the level gets a time point.
     bool is_limit = false;  ///< The signal must not pass it, even by rounding.
 };
 

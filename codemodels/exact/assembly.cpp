@@ -115,7 +115,8 @@ Assembly::Solved Assembly::solve(std::span<const Form> forms, Tags tags) const {
         for (std::size_t output = 0; output < ends.size(); ++output) {
             Row value = row_of(equations.outputs[output], part, columns);
             // Unequal weights, lest two outputs cancel.
-            value.add(columns.tag(part), tags == Tags::parts ? 0.3 + static_cast<double>(output) : 0);
+            value.add(columns.tag(part),
+                      tags == Tags::parts ? 0.3 + static_cast<double>(output) : 0);
             rows[ends[output][0]].add(value, -1);
             rows[ends[output][1]].add(value, 1);
         }
@@ -170,7 +171,8 @@ std::vector<bool> Assembly::feedback(std::span<const Form> forms) const {
     const Solved solved = solve(forms, Tags::parts);
     std::vector<std::vector<std::size_t>> hears(parts_.size());
     for (std::size_t part = 0; part < parts_.size(); ++part) {
-        for (std::size_t signal = places_[part].signal; signal < places_[part + 1].signal; ++signal) {
+        for (std::size_t signal = places_[part].signal; signal < places_[part + 1].signal;
+             ++signal) {
             const std::vector<bool> felt =
                 solved.equations.influences(solved.equations.express(solved.signals[signal]));
             for (std::size_t other = 0; other < parts_.size(); ++other) {

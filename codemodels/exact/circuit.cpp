@@ -148,7 +148,8 @@ void Circuit::agree_and_seed(bool seeds) {
         for (std::size_t number = 0; number < followers_.size(); ++number) {
             if (followers_[number].kind == Follower::delay) {
                 const double history = moments_[follower_parts_[number]].followers[0].history;
-                sources_->set(followers_[number].source, std::array{history, 0.0}, now_, never, now_);
+                sources_->set(followers_[number].source, std::array{history, 0.0}, now_, never,
+                              now_);
             }
         }
         agree();

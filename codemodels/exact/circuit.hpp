@@ -53,7 +53,8 @@ public:
 
     /// Goes on with new values in the network, and new parameters in the `altered` parts. Charges
     /// and fluxes stay, as they do under ngspice's integrator.
-    void rewire(Network network, const std::vector<bool>& altered, std::span<const double> solution);
+    void rewire(Network network, const std::vector<bool>& altered,
+                std::span<const double> solution);
 
     [[nodiscard]] const Run& run() const { return run_; }
     [[nodiscard]] Time now() const { return now_; }
@@ -71,7 +72,9 @@ public:
     [[nodiscard]] std::span<const Pulse> pulses() const { return pulses_; }
     /// With the numbers of the whole circuit.
     [[nodiscard]] std::span<const Follower> followers() const { return followers_; }
-    [[nodiscard]] std::size_t follower_part(std::size_t number) const { return follower_parts_[number]; }
+    [[nodiscard]] std::size_t follower_part(std::size_t number) const {
+        return follower_parts_[number];
+    }
     [[nodiscard]] std::vector<Warning> take_warnings() { return std::exchange(warnings_, {}); }
 
     [[nodiscard]] bool is_watched(const Guard& guard) const {

@@ -67,7 +67,8 @@ void Circuit::fire_sources() {
     for (std::size_t number = 0; number < stock.size(); ++number) {
         const std::size_t source = Assembly::network_source(number);
         while (is_due(sources_->piece(source).end)) {
-            sources_->set(source, stock[number].waveform.piece_at(sources_->piece(source).end), now_);
+            sources_->set(source, stock[number].waveform.piece_at(sources_->piece(source).end),
+                          now_);
             ++counts_.breakpoints;
         }
     }

@@ -37,10 +37,11 @@ void DelayedSignal::record(const Wave& wave, double step, double length) {
     const Wave slope = wave.derivative();
     const double first = wave.value(0);
     const double last = wave.value(length / step);
-    peak_ = std::max({peak_, std::abs(first), std::abs(last), std::abs(wave.value(length / step / 2))});
+    peak_ =
+        std::max({peak_, std::abs(first), std::abs(last), std::abs(wave.value(length / step / 2))});
     const double kink = std::abs(slope.value(0) / step - last_slope_) * step;
-    const bool is_rough = std::abs(first - last_value_) > fit_tolerance * peak_ ||
-                          kink > least_roughness * peak_;
+    const bool is_rough =
+        std::abs(first - last_value_) > fit_tolerance * peak_ || kink > least_roughness * peak_;
     const Time start = segments_.back().end;
     segments_.push_back({start, start + length, step, wave, is_rough});
     last_value_ = last;
@@ -78,7 +79,8 @@ double DelayedSignal::fit(double length, std::size_t segments, std::vector<doubl
     const Wave fitted{powers};
     double error = 0;
     for (std::size_t k = 1; k < nodes.size(); k += 2) {
-        error = std::max(error, std::abs(fitted.value(nodes[k]) - value(nodes[k] * length, segments)));
+        error =
+            std::max(error, std::abs(fitted.value(nodes[k]) - value(nodes[k] * length, segments)));
     }
     return error;
 }

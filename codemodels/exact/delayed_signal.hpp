@@ -38,12 +38,13 @@ private:
     };
 
     [[nodiscard]] double value(double offset, std::size_t segments) const;
-    [[nodiscard]] double fit(double length, std::size_t segments, std::vector<double>& powers) const;
+    [[nodiscard]] double fit(double length, std::size_t segments,
+                             std::vector<double>& powers) const;
 
     double delay_;
     double resolution_;
     std::deque<Segment> segments_;
-    Time handed_;  ///< Up to where.
+    Time handed_;    ///< Up to where.
     double length_;  ///< The next to try.
     double peak_;
     // At the end of the last segment.

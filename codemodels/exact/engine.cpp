@@ -194,8 +194,8 @@ bool Engine::try_step(double longest) {
     double& horizon = circuit_.topology().horizon();
     horizon = horizon == 0 ? run.max_step : horizon;
     const double wanted = std::min(std::min(horizon, longest), std::exchange(doubted_, never));
-    step_.scale = solve(
-        std::min(room < stretch * wanted ? room : wanted, circuit_.sources().longest_step()));
+    step_.scale =
+        solve(std::min(room < stretch * wanted ? room : wanted, circuit_.sources().longest_step()));
     step_.marks.clear();
 
     end_share_ = std::min(search(), 1.0);
@@ -350,8 +350,8 @@ double Engine::search(Circuit::Guard& guard, double to) {
         if (side == guard.watch->side) {
             continue;
         }
-        const double level = guard.watch->level +
-                             (widened > 0 ? sign_of(side) * widened * wave.tolerance(0) : 0);
+        const double level =
+            guard.watch->level + (widened > 0 ? sign_of(side) * widened * wave.tolerance(0) : 0);
         Wave::Crossing crossing = wave.crossing(level, sign_of(side), from, std::min(to, first));
         if (crossing.at == 0 && guard.is_continuous) {
             // Or else each form, with its own transient dropped, might call for the other.
@@ -359,12 +359,12 @@ double Engine::search(Circuit::Guard& guard, double to) {
             wave_signal_ = no_signal;
             crossing = wave.crossing(level, sign_of(side), from, std::min(to, first));
         }
-        if (guard.is_continuous && crossing.at != never && crossing.at > from && crossing.slope > 0) {
+        if (guard.is_continuous && crossing.at != never && crossing.at > from &&
+            crossing.slope > 0) {
             // Whatever it has passed the knee by comes back as a voltage, times r_off.
             const double past = sign_of(side) * (wave.value(crossing.at) - level);
             const double aim = wave.tolerance(level) * (guard.watch->is_limit ? -0.25 : 0.0625);
-            crossing.at -= std::clamp((past - aim) / crossing.slope, 0.0,
-                                      (crossing.at - from) / 2);
+            crossing.at -= std::clamp((past - aim) / crossing.slope, 0.0, (crossing.at - from) / 2);
         }
         if (!crossing.found) {
             const double fastest = wave.exponentials.empty() ? 0 : bound(wave.exponentials[0].rate);

@@ -17,7 +17,7 @@ public:
         Time end;
         double scale = 0;  ///< The seconds of which its waves take shares. It may end earlier.
         bool follows_event = true;
-        bool encloses = false;  ///< A part wants a point just after its start.
+        bool encloses = false;      ///< A part wants a point just after its start.
         std::vector<double> marks;  ///< Times in it at which parts want points.
     };
 
@@ -46,7 +46,8 @@ public:
 
     /// Ends the step early. The parts may then get new parameters, and `resume` must follow.
     void halt(double time);
-    void resume(Network network, const std::vector<bool>& altered, std::span<const double> solution);
+    void resume(Network network, const std::vector<bool>& altered,
+                std::span<const double> solution);
 
 private:
     /// A guard that passes its level in the step.

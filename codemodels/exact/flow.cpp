@@ -173,7 +173,8 @@ void Flow::build(const ModalRow& row, Wave& wave) const {
         if (own.transient != 0.0) {
             wave.exponentials.push_back({times(weight, own.transient),
                                          motion_->modes[mode].rate * length_,
-                                         bound(weight) * own.doubt, is_leakage(mode) && motion_->modes[mode].spikes(weight)});
+                                         bound(weight) * own.doubt,
+                                         is_leakage(mode) && motion_->modes[mode].spikes(weight)});
         }
     }
     for (const auto& [feed, weight] : row.feeds) {

@@ -7,10 +7,11 @@ namespace edgewise::exact {
 /// Finds the modes in which an inductor's current settles on the gigaohms of open switches and
 /// diodes, and sets their `negligible` amplitude.
 ///
-/// Whenever the leakage paths change, the nanoamperes in such an inductor cannot follow at once, and
-/// make a spike of the supply's size for a picosecond. It stems from a resistance that only stands
-/// for an open circuit, so neither the plot nor a comparator sees the spike. Diodes do, since they need
-/// the true motion to agree. A real current that is cut off gives megavolts, which stay.
+/// Whenever the leakage paths change, the nanoamperes in such an inductor cannot follow at once,
+/// and make a spike of the supply's size for a picosecond. It stems from a resistance that only
+/// stands for an open circuit, so neither the plot nor a comparator sees the spike. Diodes do,
+/// since they need the true motion to agree. A real current that is cut off gives megavolts, which
+/// stay.
 void mark_leakage(Motion& motion, const Assembly& assembly, double run_length);
 
 /// Takes leakage out of a wave whose step ends at this share. False if the step ends before that

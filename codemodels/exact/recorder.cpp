@@ -17,12 +17,12 @@ constexpr double finest_chord_share = 5e-6;
 constexpr double shape_share = 0.02;
 /// A peak gets a point if it stands out by this share of the swing.
 constexpr double peak_share = 4e-4;
-/// An interval may rise by this share of the RMS value. The trapezoid of the squares adds a sixth of
-/// the rise squared, which is 0.5 % of the RMS value.
+/// An interval may rise by this share of the RMS value. The trapezoid of the squares adds a sixth
+/// of the rise squared, which is 0.5 % of the RMS value.
 constexpr double rise_share = 0.25;
 
-/// A transient that is over within this share of the usual time between events is brief. Each of its
-/// intervals may miss the second share of its area, which adds up to 0.35 % in 30 points.
+/// A transient that is over within this share of the usual time between events is brief. Each of
+/// its intervals may miss the second share of its area, which adds up to 0.35 % in 30 points.
 constexpr double brief_share = 0.05;
 constexpr double area_share = 1.2e-4;
 /// Of a signal's area between two events: what does not count.
@@ -52,8 +52,8 @@ double squared(double value) {
     return value * value;
 }
 
-/// On 1 GΩ, the last digit of a current is a millivolt. A wave that starts so close to the last value
-/// is made to start on it.
+/// On 1 GΩ, the last digit of a current is a millivolt. A wave that starts so close to the last
+/// value is made to start on it.
 void join_within_doubt(Wave& wave, double last) {
     const auto term = std::ranges::max_element(wave.exponentials, {}, &Wave::Exponential::doubt);
     if (term != wave.exponentials.end()) {
@@ -136,7 +136,8 @@ bool Recorder::next() {
             shown_ = last_;
             return true;
         }
-        // ngspice takes Simpson's rule for equal intervals, so close ones take turns at two lengths.
+        // ngspice takes Simpson's rule for equal intervals, so close ones take turns at two
+        // lengths.
         const double earliest =
             std::min(time_ + (close_length_ == resolution_ ? 2 : 1) * resolution_, stop_);
         if (step_end() >= earliest) {
@@ -159,7 +160,8 @@ void Recorder::leave_step() {
         note_area(never);
     }
     const double length = step.end.since(step.start);
-    const double longest = std::min(longest_engine_step * settings_.longest_step, longest_share * (stop_ - settings_.start_time));
+    const double longest = std::min(longest_engine_step * settings_.longest_step,
+                                    longest_share * (stop_ - settings_.start_time));
     const double memory = length + std::min(4 * span_, longest);
     for (Gauge& gauge : gauges_) {
         const double kept = memory > 0 ? 1 - length / memory : 1;
@@ -182,7 +184,8 @@ void Recorder::enter_step() {
         if (has_point_ && !settings_.channels[channel].is_observed) {
             join_within_doubt(waves_[channel], last_[channel]);
         }
-        const bool leaks = std::ranges::any_of(waves_[channel].exponentials, &Wave::Exponential::is_leakage);
+        const bool leaks =
+            std::ranges::any_of(waves_[channel].exponentials, &Wave::Exponential::is_leakage);
         gauges_[channel].before_leakage =
             leaks && has_point_ ? std::optional(last_[channel]) : std::nullopt;
     }
@@ -250,10 +253,12 @@ void Recorder::find_transients() {
             }
             const double life =
                 term.rate.real() < 0 ? std::log(size / visible) / -term.rate.real() : never;
-            if (points_in_a_radian * std::min(life, left) * bound(term.rate) > most_ringing_points) {
+            if (points_in_a_radian * std::min(life, left) * bound(term.rate) >
+                most_ringing_points) {
                 gauge.floor += 4 * size;
                 has_skipped_ringing_ = true;
-            } else if (const auto found = std::ranges::find(transients_, term.rate, &Transient::rate);
+            } else if (const auto found =
+                           std::ranges::find(transients_, term.rate, &Transient::rate);
                        found == transients_.end()) {
                 transients_.push_back({term.rate, life});
             } else {
@@ -274,7 +279,7 @@ bool Recorder::note_event() {
         Gauge& gauge = gauges_[channel];
         const std::size_t output = settings_.channels[channel].output;
         if (is_new) {
-            gauge.area = gauge.transient = gauge.missing = 0;
+            gauge.area = gauge.height = gauge.transient = gauge.missing = 0;
             gauge.highest = gauge.lowest = last_[channel];
         }
         const double impulse = engine_.impulse(output);
@@ -318,11 +323,10 @@ void Recorder::note_area(double until) {
 double Recorder::longest_interval() {
     double longest = std::min(guess_, smooth_length_);
     const double share = share_at(time_);
-    for (const auto& [rate, life] : transients_) {
-        const bool rings = std::abs(rate.imag()) > std::abs(rate.real());
-        if (share < life) {
-            longest = std::min(longest,
-                               engine_.step().scale * std::max(1 / bound(rate), rings ? 0 : share));
+    for (const Transient& each : transients_) {
+        if (share < each.life) {
+            longest = std::min(longest, engine_.step().scale * std::max(1 / bound(each.rate),
+                                                                        each.rings() ? 0 : share));
         }
     }
     return std::min(longest, settings_.longest_step);
@@ -330,8 +334,10 @@ double Recorder::longest_interval() {
 
 Recorder::Verdict Recorder::judge(double length) const {
     const bool is_brief = time_ + length - event_time_ < brief_share * span_;
-    const double trifle =
-        length <= engine_.circuit().run().instant() ? negligible_share * span_ / length : 0;
+    const double trifle = length <= engine_.circuit().run().instant() &&
+                                  std::ranges::none_of(transients_, &Transient::rings)
+                              ? negligible_share * span_ / length
+                              : 0;
     Verdict verdict;
     for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
         const Gauge& gauge = gauges_[channel];
@@ -343,11 +349,13 @@ Recorder::Verdict Recorder::judge(double length) const {
         if (swing <= gauge.floor || (error <= gauge.floor && std::abs(rise) <= gauge.floor)) {
             continue;
         }
-        double allowed = std::min(chord_share_ * gauge.size, shape_share * swing);
+        const double size = std::abs(middle_[channel]);
+        double allowed = std::min(chord_share_ * std::max(gauge.size, size), shape_share * swing);
         if (is_brief) {
             const double share = area_share * chord_share_ / chord_share;
-            allowed = std::max(
-                {allowed, share * gauge.area / length, 8 * share * std::abs(middle_[channel])});
+            const double by_area = std::max(share * gauge.area / length, 7 * share * size);
+            allowed = std::max(allowed,
+                               std::min(by_area, 3 * chord_share_ * std::max(gauge.height, size)));
         }
         allowed = std::max(allowed, trifle * gauge.size) + gauge.floor;
         const double square = std::max(gauge.square, squared(middle_[channel]));
@@ -430,9 +438,9 @@ void Recorder::write_close(double time) {
         if (gauge.transient > 10 * negligible_share * gauge.size * span_ &&
             std::abs(gauge.missing) > unresolved_share * gauge.transient &&
             !settings_.channels[channel].is_observed) {
-            const double made_up = std::clamp(gauge.missing / weight,
-                                              std::min(gauge.lowest - last_[channel], 0.0),
-                                              std::max(gauge.highest - last_[channel], 0.0));
+            const double made_up =
+                std::clamp(gauge.missing / weight, std::min(gauge.lowest - last_[channel], 0.0),
+                           std::max(gauge.highest - last_[channel], 0.0));
             gauge.missing -= made_up * weight;
             gauge.size_sum += std::abs(made_up) * weight;
             gauge.area += std::abs(made_up) * weight;
@@ -449,6 +457,7 @@ void Recorder::write_close(double time) {
 
 void Recorder::write(double time) {
     const double length = time - time_;
+    const double per_span = 1 / std::max(span_, length);
     ++points_in_step_;
     close_length_ = 0;
     for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
@@ -457,6 +466,8 @@ void Recorder::write(double time) {
         const double area = (std::abs(value) + std::abs(last_[channel])) / 2 * length;
         gauge.size_sum += area;
         gauge.area += area;
+        gauge.height = std::max(gauge.height, std::abs(value));
+        gauge.size = std::max(gauge.size, gauge.size_sum * per_span);
         gauge.square_sum += (squared(value) + squared(last_[channel])) / 2 * length;
         shown_[channel] = last_[channel] = value;
         if (points_in_step_ > observed_points && settings_.channels[channel].is_observed) {

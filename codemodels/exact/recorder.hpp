@@ -72,7 +72,10 @@ private:
         double floor = 0;
         double size_sum = 0;
         double square_sum = 0;
-        double area = 0;  ///< Of its size, since the last event.
+
+        // Of its size, since the last event.
+        double area = 0;
+        double height = 0;
 
         // In a run of points at the least distance.
         double missing = 0;    ///< Area that they have not shown yet.
@@ -86,11 +89,13 @@ private:
     struct Transient {
         Complex rate;
         double life = 0;
+
+        [[nodiscard]] bool rings() const { return std::abs(rate.imag()) > std::abs(rate.real()); }
     };
 
     /// Of a trial interval.
     struct Verdict {
-        double excess = 0;   ///< The error over its tolerance. It grows with the length squared.
+        double excess = 0;    ///< The error over its tolerance. It grows with the length squared.
         double peak = never;  ///< The share of the interval at which a peak needs a point.
     };
 
@@ -136,7 +141,7 @@ private:
     bool has_point_ = false;
     double time_ = 0;
     double close_length_ = 0;  ///< Of the last interval, if it was at the least distance.
-    int close_points_ = 0;  ///< The next is at the least distance, if this is above 0.
+    int close_points_ = 0;     ///< The next is at the least distance, if this is above 0.
     // At the last point, as they are and as they were written, and at two trial times.
     std::vector<double> last_;
     std::vector<double> shown_;

@@ -2,8 +2,8 @@
 
 namespace edgewise::exact {
 
-/// The times at which users begin and end their measurements: round numbers, 100 to 500 of them in a
-/// run, and finer ones towards its end.
+/// The times at which users begin and end their measurements: round numbers, 100 to 500 of them in
+/// a run, and finer ones towards its end.
 ///
 /// ngspice's `avg`, `min` and `max` do not interpolate. They drop all up to the first point in the
 /// window, and a point on its very edge may be out by the last digit. So each of these times gets a

@@ -38,10 +38,14 @@ void Sources::set(std::size_t source, const Piece& piece, Time now) {
     } else {
         own.length = never;
     }
-    begin(source, slopes || piece.exponentials[0].amplitude != 0.0 || piece.exponentials[1].amplitude != 0.0, now);
+    begin(
+        source,
+        slopes || piece.exponentials[0].amplitude != 0.0 || piece.exponentials[1].amplitude != 0.0,
+        now);
 }
 
-void Sources::set(std::size_t source, std::span<const double> polynomial, Time origin, double length, Time now) {
+void Sources::set(std::size_t source, std::span<const double> polynomial, Time origin,
+                  double length, Time now) {
     Source& own = sources_[source];
     own.piece = {};
     own.origin = origin;

@@ -31,7 +31,8 @@ public:
 
     void set(std::size_t source, const Piece& piece, Time now);
     /// Powers of the share of `length` that has passed since `origin`.
-    void set(std::size_t source, std::span<const double> polynomial, Time origin, double length, Time now);
+    void set(std::size_t source, std::span<const double> polynomial, Time origin, double length,
+             Time now);
 
     void move_to(Time now);
 

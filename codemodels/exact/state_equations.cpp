@@ -46,9 +46,9 @@ void StateEquations::eliminate(std::vector<Row> equations) {
 Row StateEquations::derivative(const Row& tie) const {
     Row result;
     for (const auto& [column, value] : tie.entries()) {
-        result.add(column < columns_.source(0) ? column - columns_.states
-                                               : column + columns_.drives(),
-                   value);
+        result.add(
+            column < columns_.source(0) ? column - columns_.states : column + columns_.drives(),
+            value);
     }
     return result;
 }

@@ -31,8 +31,8 @@ void Storage::add_states(const std::vector<Network::Stamp>& stamps, double negli
         if (waiting.empty()) {
             return;
         }
-        const std::size_t next =
-            std::ranges::max(waiting, {}, [&](std::size_t row) { return rows[row].at(row).size(); });
+        const std::size_t next = std::ranges::max(
+            waiting, {}, [&](std::size_t row) { return rows[row].at(row).size(); });
         const Row pivot_row = std::exchange(rows[next], {});
         // Only couplings that no real windings have leave a diagonal of zeros.
         const std::size_t leader =

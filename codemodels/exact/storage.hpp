@@ -12,8 +12,8 @@ namespace edgewise::exact {
 /// carry it from one to the next.
 ///
 /// They come from the factors L D L' of C, so each has an energy of its own. A state is an unknown
-/// plus shares of others: the voltage across a capacitor that floats, or a transformer's magnetising
-/// current. A coupling of 1 leaves no state for the leakage.
+/// plus shares of others: the voltage across a capacitor that floats, or a transformer's
+/// magnetising current. A coupling of 1 leaves no state for the leakage.
 class Storage {
 public:
     explicit Storage(const Network& network);

@@ -14,7 +14,8 @@ Complex rounded(const WideComplex& value) {
     return {value.real.high, value.imag.high};
 }
 
-void add_weight(std::vector<Weight<Complex>>& weights, std::size_t index, const WideComplex& value) {
+void add_weight(std::vector<Weight<Complex>>& weights, std::size_t index,
+                const WideComplex& value) {
     if (!value.is_zero()) {
         weights.push_back({static_cast<std::uint32_t>(index), rounded(value)});
     }
@@ -42,7 +43,8 @@ std::vector<Weight<double>> kicks_of(const Row& expression, const Columns& colum
     std::vector<Weight<double>> weights;
     for (const auto& [column, value] :
          expression.entries(columns.kick(0), columns.kick(columns.states))) {
-        weights.push_back({static_cast<std::uint32_t>(column - columns.kick(0)), value.value().high});
+        weights.push_back(
+            {static_cast<std::uint32_t>(column - columns.kick(0)), value.value().high});
     }
     return weights;
 }
@@ -190,7 +192,8 @@ const Motion& Topology::motion(double run_length) {
     for (const Row& output : solved_->outputs) {
         const Row expression = equations.express(output);
         motion.outputs.push_back(builder.row(expression));
-        motion.impulses.push_back({kicks_of(expression, columns), feeds_of(expression, columns, 1)});
+        motion.impulses.push_back(
+            {kicks_of(expression, columns), feeds_of(expression, columns, 1)});
         has_impulses = has_impulses || !motion.impulses.back().states.empty();
     }
     if (!has_impulses) {

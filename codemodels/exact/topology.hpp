@@ -41,7 +41,7 @@ struct Motion {
         std::vector<Weight<Complex>> couplings;
         std::vector<Weight<Complex>> drives;
         std::vector<Weight<Complex>> start;  ///< z from the states.
-        double negligible = 0;  ///< A transient up to this size is only leakage.
+        double negligible = 0;               ///< A transient up to this size is only leakage.
 
         /// Whether that can make a volt in a quantity that has this much of the mode.
         [[nodiscard]] bool spikes(Complex weight) const { return negligible * bound(weight) > 1; }

@@ -25,15 +25,16 @@ Waveform Waveform::pulse(const Pulse& pulse) {
     result.lead_ = {hold_until(pulse.delay, pulse.low)};
     const double top_end = pulse.rise + pulse.width;
     const double fall_end = top_end + pulse.fall;
-    const std::array points{0.0,     pulse.low,  pulse.rise, pulse.high,
-                            top_end, pulse.high, fall_end,   pulse.low,
-                            std::max(fall_end, pulse.period), pulse.low};
+    const std::array points{0.0,        pulse.low, pulse.rise,
+                            pulse.high, top_end,   pulse.high,
+                            fall_end,   pulse.low, std::max(fall_end, pulse.period),
+                            pulse.low};
     add_lines(result.cycle_, points, 0);
     // The next period cuts off what is left of this one.
     std::erase_if(result.cycle_, [&](const Piece& piece) { return piece.start >= pulse.period; });
     if (Piece& last = result.cycle_.back(); last.end > pulse.period) {
-        last.to = std::lerp(last.from, last.to,
-                            (pulse.period - last.start) / (last.end - last.start));
+        last.to =
+            std::lerp(last.from, last.to, (pulse.period - last.start) / (last.end - last.start));
     }
     result.cycle_.back().end = pulse.period;
     result.origin_ = pulse.delay;
@@ -93,11 +94,12 @@ Piece Waveform::piece_at(double time) const {
     }
     const double start = cycle_start(number);
     const double end = cycle_start(number + 1);
-    const auto found = std::ranges::partition_point(
-        cycle_.begin(), cycle_.end() - 1,
-        [&](const Piece& piece) { return start + piece.end <= time; });
-    return {start + found->start, found + 1 == cycle_.end() ? end : std::min(start + found->end, end),
-            found->from, found->to};
+    const auto found =
+        std::ranges::partition_point(cycle_.begin(), cycle_.end() - 1,
+                                     [&](const Piece& piece) { return start + piece.end <= time; });
+    return {start + found->start,
+            found + 1 == cycle_.end() ? end : std::min(start + found->end, end), found->from,
+            found->to};
 }
 
 double Waveform::value(double time) const {

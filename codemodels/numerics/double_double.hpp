@@ -37,7 +37,9 @@ struct DoubleDouble {
 #endif
     }
 
-    friend DoubleDouble operator-(DoubleDouble a) { return {-a.high, -a.low}; }
+    friend DoubleDouble operator-(DoubleDouble a) {
+        return {-a.high, -a.low};
+    }
 
     friend DoubleDouble operator+(DoubleDouble a, DoubleDouble b) {
         const DoubleDouble highs = sum(a.high, b.high);
@@ -46,7 +48,9 @@ struct DoubleDouble {
         return ordered_sum(most.high, most.low + lows.low);
     }
 
-    friend DoubleDouble operator-(DoubleDouble a, DoubleDouble b) { return a + -b; }
+    friend DoubleDouble operator-(DoubleDouble a, DoubleDouble b) {
+        return a + -b;
+    }
 
     friend DoubleDouble operator*(DoubleDouble a, DoubleDouble b) {
         const DoubleDouble most = product(a.high, b.high);
@@ -60,14 +64,24 @@ struct DoubleDouble {
         return ordered_sum(first, second) + (rest - b * second).high / b.high;
     }
 
-    DoubleDouble& operator+=(DoubleDouble other) { return *this = *this + other; }
-    DoubleDouble& operator-=(DoubleDouble other) { return *this = *this - other; }
-    DoubleDouble& operator*=(DoubleDouble other) { return *this = *this * other; }
-    DoubleDouble& operator/=(DoubleDouble other) { return *this = *this / other; }
+    DoubleDouble& operator+=(DoubleDouble other) {
+        return *this = *this + other;
+    }
+    DoubleDouble& operator-=(DoubleDouble other) {
+        return *this = *this - other;
+    }
+    DoubleDouble& operator*=(DoubleDouble other) {
+        return *this = *this * other;
+    }
+    DoubleDouble& operator/=(DoubleDouble other) {
+        return *this = *this / other;
+    }
 
     friend std::partial_ordering operator<=>(const DoubleDouble&, const DoubleDouble&) = default;
 
-    friend DoubleDouble abs(DoubleDouble a) { return a.high < 0 ? -a : a; }
+    friend DoubleDouble abs(DoubleDouble a) {
+        return a.high < 0 ? -a : a;
+    }
 
     friend DoubleDouble sqrt(DoubleDouble a) {
         const double root = std::sqrt(a.high);

@@ -108,7 +108,8 @@ WideMatrix divided(const WideMatrix& triangle, WideMatrix matrix) {
 
 }  // namespace
 
-ModalForm::ModalForm(const SquareMatrix<DoubleDouble>& matrix, std::span<const double> units, double resolution)
+ModalForm::ModalForm(const SquareMatrix<DoubleDouble>& matrix, std::span<const double> units,
+                     double resolution)
     : blocks(matrix.size()) {
     const SchurForm schur(matrix, units);
     const Separation separation(schur, resolution);

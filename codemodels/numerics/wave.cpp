@@ -65,7 +65,8 @@ Term term_at(const Wave::Exponential& term, double sign, double u) {
     }
     const Complex value = sign * times(term.amplitude, factor);
     const double ceiling = std::sqrt(std::norm(value)) * growth;
-    return {{value.real(), real_product(term.rate, value), std::norm(term.rate) * ceiling}, ceiling};
+    return {{value.real(), real_product(term.rate, value), std::norm(term.rate) * ceiling},
+            ceiling};
 }
 
 Outlook polynomial_at(std::span<const double> powers, double u) {

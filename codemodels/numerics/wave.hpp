@@ -53,8 +53,8 @@ namespace edgewise {
 struct Wave {
     struct Exponential {
         Complex amplitude;
-        Complex rate;     ///< Per step.
-        double doubt = 0;  ///< How far rounding may have thrown the amplitude.
+        Complex rate;             ///< Per step.
+        double doubt = 0;         ///< How far rounding may have thrown the amplitude.
         bool is_leakage = false;  ///< See exact/leakage.hpp.
     };
 

@@ -84,7 +84,8 @@ public:
     virtual void warn(CKTcircuit& ckt, const MIFinstance& host, const char* text) = 0;
 
     /// Through the path of one of its instances, if it has one.
-    [[nodiscard]] virtual std::optional<double> current(const MIFinstance& host, const double* solution) = 0;
+    [[nodiscard]] virtual std::optional<double> current(const MIFinstance& host,
+                                                        const double* solution) = 0;
     [[nodiscard]] virtual Solver::Settings solver_settings() const = 0;
 
 private:

@@ -38,7 +38,8 @@ int Circuit::guarded(Action action) noexcept {
         }
     } catch (const std::domain_error& error) {
         failed_ = true;
-        report(ckt_, types_.front(), "Error", std::string("the circuit cannot be solved: ") + error.what());
+        report(ckt_, types_.front(), "Error",
+               std::string("the circuit cannot be solved: ") + error.what());
     } catch (const std::exception& error) {
         failed_ = true;
         report(ckt_, types_.front(), "Error", error.what());

@@ -79,7 +79,8 @@ private:
     const double* sweep_point_ = nullptr;   ///< ngspice's state vector, which turns at each point.
 
     std::optional<EngineChoice> choice_;
-    /// One of these runs the transient. It outlives its job, since `resume` first runs the deck's other analyses again.
+    /// One of these runs the transient. It outlives its job, since `resume` first runs the deck's
+    /// other analyses again.
     std::optional<Transient> transient_;
     std::unique_ptr<ExactTransient> exact_;
     bool transient_put_aside_ = false;

@@ -160,7 +160,8 @@ int ask_parameter(CKTcircuit* ckt, GENmodel* model, int index, IFvalue* value) {
 }
 
 /// The one variable that an instance may have is its current.
-int ask_instance(CKTcircuit* ckt, GENinstance* instance, int index, IFvalue* value, IFvalue* select) {
+int ask_instance(CKTcircuit* ckt, GENinstance* instance, int index, IFvalue* value,
+                 IFvalue* select) {
     const StockPart part(*ckt, *instance);
     const IFparm* current = part.parameter("i");
     if (current == nullptr || current->id != index) {

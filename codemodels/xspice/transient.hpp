@@ -16,9 +16,9 @@ namespace edgewise::xspice {
 /// For a load that is about to fail on purpose: the next attempt is to go this step from `time`.
 void set_retry(CKTcircuit& ckt, bool shared_host, double time, double step);
 
-/// One transient under ngspice's integrator. It reports ngspice's steps to the devices and to StepControl, and
-/// carries the latter's decisions out. This is the only code that writes to ngspice's time
-/// stepping.
+/// One transient under ngspice's integrator. It reports ngspice's steps to the devices and to
+/// StepControl, and carries the latter's decisions out. This is the only code that writes to
+/// ngspice's time stepping.
 ///
 /// It sets no breakpoints: landing on one costs a long backward Euler step, and a temporary one
 /// corrupts the time in libngspice 39.

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from differential.stock import TWIN_EDGES, switched_twins, traced_twins
-from support.harness import ROUNDING_WARNING, run
+from support.harness import INTEGRATOR, ROUNDING_WARNING, run
 
 ALLOWED_RATIO = 1.5
 # An error within ngspice's own tolerances is none: reltol of the signal's swing, vntol, abstol.
@@ -35,7 +35,7 @@ class Verdict:
 def finished(trial, part, *settings):
     """The run's result, or None if it aborts or hangs."""
     try:
-        result = run(trial.deck(part, *settings), timeout=TIMEOUT)
+        result = run(trial.deck(part, *settings), timeout=TIMEOUT, environment=INTEGRATOR)
     except subprocess.TimeoutExpired:
         return None
     return result if result.plots and result.scale[-1] > trial.stop * (1 - 1e-9) else None
@@ -117,9 +117,9 @@ def abort_times(result):
 
 def judge_idle(trial):
     """Where stock parts abort, the run beside ours has the same point, and may go on from it."""
-    ours = run(trial.deck(trial.ours), timeout=TIMEOUT)
+    ours = run(trial.deck(trial.ours), timeout=TIMEOUT, environment=INTEGRATOR)
     for count, part in enumerate(trial.twins, 1):
-        twin = run(trial.deck(part), timeout=TIMEOUT)
+        twin = run(trial.deck(part), timeout=TIMEOUT, environment=INTEGRATOR)
         if not twin.plots:
             times = ours.scale if ours.plots else abort_times(ours)
             same = any(np.isclose(times, time, rtol=1e-5, atol=0).any()

@@ -30,6 +30,7 @@ Session::Session() {
     const auto point = [](pvecvaluesall /*values*/, int /*count*/, int /*id*/, void* self) {
         auto& session = *static_cast<Session*>(self);
         std::unique_lock lock(session.mutex_);
+        ++session.points_;
         if (session.points_to_pause_ > 0 && --session.points_to_pause_ == 0) {
             session.changed_.notify_all();
             session.changed_.wait(lock, [&] { return session.points_to_pause_ < 0; });
@@ -47,7 +48,13 @@ Session::Session() {
         session.changed_.notify_all();
         return 0;
     };
-    ngSpice_Init(print, nullptr, exit, point, plot, thread, this);
+    const auto progress = [](char* text, int /*id*/, void* self) {
+        auto& session = *static_cast<Session*>(self);
+        const std::lock_guard lock(session.mutex_);
+        session.progress_.append(text).append("\n");
+        return 0;
+    };
+    ngSpice_Init(print, progress, exit, point, plot, thread, this);
 }
 
 void Session::load(const std::string& circuit) {
@@ -110,6 +117,16 @@ void Session::wait_until_finished() {
     while (ngSpice_running()) {
         std::this_thread::sleep_for(1ms);
     }
+}
+
+std::string Session::take_progress() {
+    const std::lock_guard lock(mutex_);
+    return std::exchange(progress_, {});
+}
+
+int Session::take_points() {
+    const std::lock_guard lock(mutex_);
+    return std::exchange(points_, 0);
 }
 
 std::string Session::take_output() {

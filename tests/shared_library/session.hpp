@@ -20,6 +20,11 @@ public:
     void halt();
     void wait_until_finished();
 
+    /// The progress that ngspice has reported, and the points that it has sent, since the last
+    /// call.
+    std::string take_progress();
+    int take_points();
+
     /// What ngspice has printed since the last call.
     std::string take_output();
     [[nodiscard]] bool asked_to_exit() const { return asked_to_exit_; }
@@ -30,6 +35,8 @@ private:
     std::mutex mutex_;
     std::condition_variable changed_;
     std::string output_;
+    std::string progress_;
+    int points_ = 0;
     int finished_runs_ = 0;
     int started_runs_ = 0;
     int points_to_pause_ = -1;

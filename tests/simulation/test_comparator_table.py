@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from support.harness import assert_edges, simulate, sine_crossings
+from support.harness import POINTS, assert_edges, simulate, sine_crossings
 
 both_modes = pytest.mark.parametrize("interp", ["stepped", "ramped"])
 
@@ -19,7 +19,7 @@ def comparator(source, parameters="", pins="in ref", reference="0.5"):
 def test_constant_inputs_give_the_table(level, expected, analysis, interp):
     result = simulate(comparator(level, f'interp="{interp}"'), analysis)
     assert set(result["out"]) == {expected}
-    assert len(result["out"]) < 120
+    assert len(result["out"]) < POINTS * 120
 
 
 @both_modes
@@ -52,7 +52,7 @@ def test_inputs_that_meet_and_stay_equal_give_the_middle_level_from_then_on(sour
     assert_edges(result.edges(level=-0.5), [1e-3, 5e-3], 2e-12)
     assert_edges(result.edges(level=0.5), [2e-3, 4e-3], 2e-12)
     assert list(result.at("out", [1.5e-3, 4.5e-3])) == [0, 0]
-    assert len(result.scale) < 400
+    assert len(result.scale) < POINTS * 400
 
 
 @pytest.mark.parametrize("source, analysis", [

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from support.harness import assert_edges, crossings, simulate, sine_crossings
+from support.harness import POINTS, assert_edges, crossings, simulate, sine_crossings
+from support.marks import stepped_only
 
 CARDS = {
     "comparator": "comparator(ttol={tolerance} {more})",
@@ -44,7 +45,7 @@ def test_sine_edges_are_within_2_ps_for_at_most_6_points_each(model, method, sta
         )
     )
     assert_edges(result.edges(), SINE_EDGES, 2e-12)
-    assert len(result.scale) <= 1000 + 6 * len(SINE_EDGES)
+    assert len(result.scale) <= POINTS * (1000 + 6 * len(SINE_EDGES))
 
 
 @both_models
@@ -92,7 +93,7 @@ def test_the_pwm_benchmark_takes_at_most_40_iterations_an_edge():
 def test_an_edge_into_a_slow_load_costs_at_most_8_points(load, method):
     result = simulate(sine_circuit("comparator", load=f"{load}\n.options method={method}"))
     assert_edges(result.edges(), SINE_EDGES, 2e-12)
-    assert len(result.scale) <= 1008 + 8 * len(SINE_EDGES)
+    assert len(result.scale) <= POINTS * (1008 + 8 * len(SINE_EDGES))
 
 
 OSCILLATOR = """
@@ -153,9 +154,10 @@ def test_sequel_circuit_switches_at_the_formula_with_points_on_both_sides(spelli
     after = np.searchsorted(result.scale, exact)
     assert (exact - result.scale[after - 1]).max() <= 0.2e-6
     assert (result.scale[after] - exact).max() <= 0.2e-6
-    assert len(result.scale) < 100
+    assert len(result.scale) < POINTS * 100
 
 
+@stepped_only
 def test_delta_tnrml_limits_every_step():
     result = simulate(
         "v1 in 0 1\na1 in 0 out cmp\n.model cmp hyst_comparator(delta_tnrml=3u)\n" ".tran 20u 2m"
@@ -169,6 +171,7 @@ def test_eps1_never_moves_the_threshold(eps1):
     assert_edges(result.edges(), SINE_EDGES, 2e-12)
 
 
+@stepped_only
 def test_a_peak_within_eps1_of_the_threshold_gets_a_point():
     def highest(eps1):
         return simulate(
@@ -191,7 +194,7 @@ def test_an_input_that_rests_at_the_threshold_does_not_slow_the_run(source):
     result = simulate(
         f"v1 in 0 {source}\na1 in 0 out cmp\n.model cmp hyst_comparator\n.tran 10u 10m"
     )
-    assert len(result.scale) < 1030
+    assert len(result.scale) < POINTS * 1030
     assert not result["out"].any()
 
 
@@ -218,7 +221,7 @@ def test_a_peak_just_short_of_the_threshold_gives_no_pulse(model):
         f"v1 in 0 sin(0 1 1k)\nv2 ref 0 1.00001\na1 in ref out cmp\n{card(model)}\n" ".tran 50u 20m"
     )
     assert set(result["out"]) == {-1}
-    assert len(result.scale) < 460
+    assert len(result.scale) < POINTS * 460
 
 
 @pytest.mark.parametrize("stop", [1000, 10e-9])
@@ -237,7 +240,7 @@ def test_default_parameters_serve_any_time_scale(model, stop):
     """
     )
     assert_edges(result.edges(), sine_crossings(frequency, 0.25, stop), 1e-9 * stop)
-    assert len(result.scale) < 1300
+    assert len(result.scale) < POINTS * 1300
 
 
 @both_models

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from support.harness import assert_edges, refusal, simulate, sine_crossings
+from support.harness import POINTS, assert_edges, refusal, simulate, sine_crossings
 
 
 def loop_hyst(source, loop="out", parameters="vmin=-0.2 vmax=0.5"):
@@ -37,7 +37,7 @@ def test_loop_hyst_locates_its_edges(loop):
         "tran 20u 5m",
     )
     assert_edges(result.edges(), up_and_down(-0.2, 0.5, 5e-3), 1e-12)
-    assert len(result.scale) < 900
+    assert len(result.scale) < POINTS * 900
 
 
 def test_loop_hyst_follows_its_loop_pin_inside_the_band():
@@ -46,7 +46,7 @@ def test_loop_hyst_follows_its_loop_pin_inside_the_band():
         "tran 20u 5m",
     )
     assert_edges(result.edges(), sine_crossings(1e3, 0.25, 5e-3), 1e-12)
-    assert len(result.scale) < 250 + 7 * 10
+    assert len(result.scale) < POINTS * (250 + 7 * 10)
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from support.harness import assert_edges, refusal, simulate, sine_crossings
+from support.harness import POINTS, assert_edges, refusal, simulate, sine_crossings
 from support.laplace_reference import block
 from support.marks import needs_sparse
 
@@ -160,7 +160,7 @@ def test_an_op_amp_follows_an_edge_at_any_step(step, stop):
     residues, poles, _ = signal.residue(FOLLOWER[0], [*FOLLOWER[1], 0])
     since = np.maximum(result.scale - 100.005e-9, 0)
     assert np.abs(result["out"] - (np.exp(np.outer(since, poles)) @ residues).real).max() < 3e-3
-    assert len(result.scale) < 1200
+    assert len(result.scale) < POINTS * 1200
 
 
 @pytest.mark.parametrize("card", ["num=[1e6] den=[1 16m]", "num=[1e6] den=[1 16m 1e-10]"])
@@ -169,7 +169,7 @@ def test_an_op_amp_far_faster_than_the_step_follows_a_sine_in_few_points(card):
         f"v1 in 0 sin(0 1 1k)\na1 %vd(in out) out amp\n.model amp laplace({card})", "tran 10u 10m"
     )
     assert_follows(result, lambda t: np.sin(2e3 * np.pi * t), 1e-3)
-    assert len(result.scale) < 1300
+    assert len(result.scale) < POINTS * 1300
 
 
 @needs_sparse
@@ -225,7 +225,7 @@ def test_a_delayed_edge_stays_sharp(delay, load):
     expected = sine_crossings(1.03e3, 0.25, 10e-3 - delay) + delay
     for level in (-0.99, 0.99):
         assert_edges(result.edges(level=level), expected, 1e-12)
-    assert len(result.scale) < 500 + 14 * 21
+    assert len(result.scale) < POINTS * (500 + 14 * 21)
 
 
 @pytest.mark.parametrize("delay", [3e-6, 0.77e-3])
@@ -263,7 +263,7 @@ def test_a_loop_through_a_delay_needs_no_more_points_as_it_goes_on():
         "tran 20u 100m",
     )
     counts, _ = np.histogram(result.scale, 5)
-    assert counts.max() < 1600 and counts[-1] < 1.1 * counts[0]
+    assert counts.max() < POINTS * 1600 and counts[-1] < 1.1 * counts[0]
 
 
 def test_a_pid_with_a_pure_derivative_on_a_trapezoid():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from support.harness import assert_edges, simulate
+from support.harness import POINTS, assert_edges, simulate
 
 both_starts = pytest.mark.parametrize("start", ["", "uic"])
 
@@ -105,7 +105,7 @@ def test_the_operating_point_respects_the_limits(level, output, gain, windup):
         f"v1 in 0 dc {level} ac 1\na1 in out m\n.model m laplace(num=[2 1n] den=[1 1n] "
         f"out_min=-0.5 out_max=1 windup={windup})", "op", "ac lin 1 1 1", "tran 1u 100u").plots
     assert bias["out"] == pytest.approx(output) and transient["out"] == pytest.approx(output)
-    assert np.abs(small["out"]) == pytest.approx(gain) and len(transient.scale) < 110
+    assert np.abs(small["out"]) == pytest.approx(gain) and len(transient.scale) < POINTS * 110
 
 
 @pytest.mark.parametrize("card", ["num=[1e6] den=[1 1]", "num=[1 1m] den=[0 1m] settle=true"])

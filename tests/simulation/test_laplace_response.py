@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from support.harness import simulate
+from support.harness import POINTS, simulate
+from support.marks import stepped_only
 from support.laplace_reference import (
     block,
     coefficients,
@@ -59,7 +60,7 @@ def test_every_form_of_one_function_gives_its_ac_dc_and_step_response(form):
 def test_a_step_into_a_q_10_low_pass_is_exact_at_20_us(form, method):
     result = simulate(step_deck(form) + f".options method={method}", "tran 20u 11m")
     assert np.abs(result["out"] - low_pass_step(result.scale)).max() < 1e-8
-    assert len(result.scale) < 700
+    assert len(result.scale) < POINTS * 700
 
 
 def design(zeros, poles, gain):
@@ -131,6 +132,7 @@ def test_an_undamped_oscillator_keeps_amplitude_and_phase_for_10000_cycles():
 
 
 @pytest.mark.parametrize("method", ["exact", "trapezoidal"])
+@stepped_only
 def test_on_a_sine_the_error_falls_at_second_order(method):
     def error(step):
         result = simulate(
@@ -238,11 +240,12 @@ def test_a_pole_far_faster_than_the_step_does_not_ring(source, time_constant):
     )
     assert np.diff(result["out"]).min() > -1e-12
     assert result["out"].max() == pytest.approx(1, abs=1e-12)
-    assert len(result.scale) < 80 + 120
+    assert len(result.scale) < POINTS * (80 + 120)
 
 
 @pytest.mark.parametrize("reltol", [1e-3, 1e-5])
 @pytest.mark.parametrize("frequency", [1e5, 1.37e5, 1e9])
+@stepped_only
 def test_ringing_faster_than_the_step_is_drawn_to_reltol_until_it_has_died(frequency, reltol):
     omega = 2 * np.pi * frequency
     function = {"poles": np.roots([1, omega / 10, omega**2]), "gain": omega**2}
@@ -271,6 +274,7 @@ def test_shortened_steps_do_not_hold_the_circuit_at_backward_euler():
     assert np.hypot(result["tank"], result["i(l1)"] * np.sqrt(1e3)) == pytest.approx(1, abs=1e-4)
 
 
+@stepped_only
 def test_ringing_too_fast_to_draw_is_let_go_with_a_warning():
     result = simulate(
         block("poles=[<0 1e10> <0 -1e10>] history=1", "0") + ".save out\n.tran 1m 1",

@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pytest
 
-from support.harness import ROOT, ROUNDING_WARNING, assert_edges, simulate, sine_crossings
+from support.harness import POINTS, ROOT, ROUNDING_WARNING, assert_edges, simulate, sine_crossings
+from support.marks import stepped_only
 
 EDGES = sine_crossings(1.03e3, 0.25, 5e-3)
 SOURCE = """
@@ -31,7 +32,7 @@ def test_a_chain_passes_every_edge_within_a_tolerance_a_stage(swing, load):
     """
     )
     assert_edges(result.edges("n6", swing / 2), EDGES, 6e-12)
-    assert len(result.scale) < 250 + 15 * len(EDGES)
+    assert len(result.scale) < POINTS * (250 + 15 * len(EDGES))
 
 
 def test_a_chain_with_different_tolerances_keeps_its_edges():
@@ -117,6 +118,7 @@ def test_any_load_sees_every_edge_once(load, edge, method):
     assert result.scale[-1] == pytest.approx(5e-3)
 
 
+@stepped_only
 def test_a_capacitor_on_the_output_takes_its_charge_and_then_no_current():
     result = simulate(f"{SOURCE}\na1 in ref out cmp\nv3 out x 0\nc1 x 0 1n\n.model cmp comparator")
     in_edge = np.r_[False, np.diff(result["out"]) != 0]
@@ -185,7 +187,7 @@ def test_an_rc_loop_without_hysteresis_regulates_in_bounded_points(model, target
     assert len(chatter_warnings(result)) in ((0, 1) if "ramped" in model else (1,))
     for warning in chatter_warnings(result):
         assert warning.startswith("Warning: edgewise: aloop ") and "hysteresis" in warning
-    assert len(result.scale) < 40 * 1000
+    assert len(result.scale) < POINTS * 40 * 1000
     # A hold of 2.5 us moves the capacitor by at most 4.5 mV, a whole step by 18 mV.
     assert np.abs(result["cap"][result.scale > 5e-3] - target).max() < (
         0.02 if "ramped" in model else 0.005

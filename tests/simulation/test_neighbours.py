@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from edgewise import pack
-from support.harness import ROUNDING_WARNING, assert_edges, simulate, sine_crossings
+from support.harness import POINTS, ROUNDING_WARNING, assert_edges, simulate, sine_crossings
+from support.marks import stepped_only
 
 IDLE = "vi i 0 1\nai i 0 io idle\n.model idle comparator\n"
 IDLE_STOCK = "vi i 0 0\nai i io idle\n.model idle gain\n"
@@ -51,6 +52,7 @@ DRIVER = ("v1 in 0 sin(-.18738 1 10meg)\na1 in 0 d m\n.model m comparator(out_lo
     "vcc vcc 0 5\nrs vcc s 100\ncs s 0 1p\nb1 s o i=max(0,min(100u,1*v(s,o)))\n"
     "b2 b 0 i=max(0,min(1m,100u*v(b)))\nq1 0 b o qp\n.model qp pnp\n.tran 100n 20u uic",
 ], ids=["line", "short line", "tank", "small step", "clipped sources"])
+@stepped_only
 def test_an_idle_part_changes_no_step_and_no_value(circuit):
     ours, stock = simulate(IDLE + circuit), simulate(IDLE_STOCK + circuit)
     assert ours.scale == pytest.approx(stock.scale, rel=1e-9, abs=0)
@@ -59,6 +61,7 @@ def test_an_idle_part_changes_no_step_and_no_value(circuit):
 
 @pytest.mark.parametrize("card", [
     "laplace(num=[0 1u] den=[1])", "laplace(den=[1 10u] delay=0.3u)", "laplace(den=[0 1])"])
+@stepped_only
 def test_a_slow_signal_through_laplace_ignores_other_sources_corners(card):
     circuit = ("vk k 0 pulse(0 1 0.5m 1n 1n 49u 100u)\nr1 k o 1k\nc1 o 0 1n\n"
                "vi i 0 sin(0 1 50)\nai i io part\n.tran 1u 2m\n.model part ")
@@ -100,7 +103,7 @@ def test_a_zero_cross_detector_on_a_tank_with_a_standing_current_sees_each_cross
     edges = result.edges()
     half_period = np.pi / np.sqrt(1e11 - 5e3**2)
     assert_edges(edges[edges > 2e-6], 1.005e-6 + half_period * np.arange(1, 20), 0.1e-6)
-    assert len(result.scale) < 2500
+    assert len(result.scale) < POINTS * 2500
 
 
 @pytest.mark.parametrize("part", [

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from support.harness import assert_edges, simulate
+from support.harness import POINTS, assert_edges, simulate
 
 both_starts = pytest.mark.parametrize("start", ["", "uic"])
 SHAPES = {
@@ -46,7 +46,7 @@ def test_corners_cost_no_search_and_none_is_lost_under_a_long_step(control):
                       "freq_gain=1k duty=0.001 ttol=1p)", "tran 100u 0.9999m 0 100u", "rusage all")
     starts = 1e-6 * np.arange(1000)
     assert_edges(result.edges(level=0.5), np.sort(np.r_[starts[1:], starts + 1e-9]), 1e-12)
-    assert len(result.scale) < 3 * 2000
+    assert len(result.scale) < POINTS * 3 * 2000
     assert int(re.search(r"Rejected timepoints = (\d+)", result.log)[1]) <= 1  # The first step.
 
 

@@ -7,6 +7,7 @@ import pytest
 from scipy.optimize import brentq
 
 from support.harness import assert_edges, simulate
+from support.marks import stepped_only
 
 CARRIER = 'a1 null ref carrier\n.model carrier oscillator(shape="triangle" freq=100k out_low=-1)\n'
 PWM = CARRIER + """
@@ -71,6 +72,7 @@ def test_a_buck_in_discontinuous_conduction_takes_at_most_70_iterations_a_cycle(
     assert iterations <= 70 * 3000
 
 
+@stepped_only
 def test_a_stretch_on_which_all_is_straight_takes_one_step():
     result = simulate("""
         a1 null drive clock

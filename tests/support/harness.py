@@ -1,6 +1,7 @@
 """Runs circuits in the real ngspice, with nothing but an .include of edgewise.lib.
 
-EDGEWISE_TEST_OPTIONS adds simulator options to every deck, such as `klu`.
+EDGEWISE_TEST_OPTIONS adds simulator options to every deck, such as `klu`. With
+EDGEWISE_ENGINE=ngspice, all decks run under ngspice's integrator.
 """
 
 import os
@@ -20,6 +21,11 @@ ROOT = Path(__file__).resolve().parents[2]
 TROUBLE = re.compile(r"(?im)^.*(error|too small|aborted|singular matrix|edgewise:).*$")
 ROUNDING_WARNING = "Warning: edgewise: near t = .* abstol"
 OPTIONS = os.environ.get("EDGEWISE_TEST_OPTIONS", "")
+STEPPED = os.environ.get("EDGEWISE_ENGINE") == "ngspice"
+# A factor for the points that a test allows. Those of the exact engine are no steps of a solver,
+# and must draw every saved signal.
+POINTS = 1 if STEPPED else 8
+INTEGRATOR = {"EDGEWISE_ENGINE": "ngspice"}
 
 
 @dataclass

@@ -2,6 +2,7 @@
 
 import pytest
 
-from support.harness import OPTIONS
+from support.harness import OPTIONS, STEPPED
 
+stepped_only = pytest.mark.skipif(not STEPPED, reason="it is about ngspice's integrator")
 needs_sparse = pytest.mark.skipif("klu" in OPTIONS, reason="some releases lack it under KLU")

@@ -12,8 +12,8 @@ Comparator::Comparator(const Parameters& parameters)
                       .history = parameters.history,
                       .timing = {parameters.ttol, parameters.delay, parameters.delay_rise,
                                  parameters.delay_fall, parameters.t_rise, parameters.t_fall},
-.thresholds = band({1, -1}, 0, 0),
-.rounds = true}) {}
+                      .thresholds = band({1, -1}, 0, 0),
+                      .rounds = true}) {}
 
 Level Comparator::rule(Level /*level*/, Sides sides) const {
     if (sides[0] == Side::on) {

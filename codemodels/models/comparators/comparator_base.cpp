@@ -168,7 +168,7 @@ Wishes ComparatorBase::restart(State& state, Scratch& scratch, const Start& star
 /// noise would throw a real one, and stays there until the loop has had time to answer. Only
 /// one goes high, since a symmetric ring would otherwise swing in unison.
 void ComparatorBase::end_opening(State& state, Scratch& scratch, const Sample& now,
- Level wanted) const {
+                                 Level wanted) const {
     if (std::exchange(state.opening, Opening::none) == Opening::level) {
         state.level = scratch.seat.level;
         begin(state, {0, now.inputs}, delays_history() ? *settings_.history : output(state.level));
@@ -372,12 +372,12 @@ void ComparatorBase::plan(State& state, double time, double last_step, Wishes& w
 }
 
 Traits ComparatorBase::traits() const {
-    return {.obstacle = settings_.ramped ? "has interp=\"ramped\", which follows ngspice's steps"
-                                         : nullptr,
+    return {.obstacle =
+                settings_.ramped ? "has interp=\"ramped\", which follows ngspice's steps" : nullptr,
             .undamped = !settings_.hysteresis && !driver_.has_delay(),
             .swing = std::abs(settings_.high - settings_.low),
             .longest_step = settings_.longest_step,
-.enclosure = settings_.encloses ? driver_.tolerance() / 2 : 0};
+            .enclosure = settings_.encloses ? driver_.tolerance() / 2 : 0};
 }
 
 /// Thresholds in a row that weigh the inputs alike share a signal.

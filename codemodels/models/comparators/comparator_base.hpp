@@ -129,7 +129,8 @@ protected:
     [[nodiscard]] virtual Level rule(Level level, Sides sides) const = 0;
 
     /// The thresholds of a band round `middle`, or the one if it has no width.
-    [[nodiscard]] static std::vector<Boundary> band(const Pair& weights, double middle, double width);
+    [[nodiscard]] static std::vector<Boundary> band(const Pair& weights, double middle,
+                                                    double width);
 
     /// The threshold that ends `level` on the way from the inputs `before` to those `after`.
     [[nodiscard]] virtual Boundary boundary(Level level, const Pair& before,

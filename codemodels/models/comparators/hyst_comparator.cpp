@@ -21,8 +21,8 @@ HystComparator::HystComparator(const Parameters& parameters)
                       .largest_default_tolerance = published_tolerance,
                       .longest_step = parameters.delta_tnrml.value_or(never),
                       .near = parameters.eps1,
-.thresholds = band({1, -1}, 0, parameters.h),
-.rounds = true}),
+                      .thresholds = band({1, -1}, 0, parameters.h),
+                      .rounds = true}),
       half_band_(parameters.h / 2) {
     const double longest_step = parameters.delta_tnrml.value_or(never);
     require(longest_step > 0, "delta_tnrml", longest_step, "greater than 0");

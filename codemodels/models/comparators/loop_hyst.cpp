@@ -5,11 +5,12 @@
 namespace edgewise {
 
 LoopHyst::LoopHyst(const Parameters& parameters)
-    : ComparatorBase({.low = parameters.voutmin,
-                      .high = parameters.voutmax,
-                      .hysteresis = false,  // There is none unless the loop pin is wired for it.
-                      .timing = {parameters.ttol},
-.thresholds = {{{1, 0}, -parameters.vmin}, {{1, 0}, -parameters.vmax}, {{0, 1}}}}),
+    : ComparatorBase(
+          {.low = parameters.voutmin,
+           .high = parameters.voutmax,
+           .hysteresis = false,  // There is none unless the loop pin is wired for it.
+           .timing = {parameters.ttol},
+           .thresholds = {{{1, 0}, -parameters.vmin}, {{1, 0}, -parameters.vmax}, {{0, 1}}}}),
       lower_(parameters.vmin),
       upper_(parameters.vmax) {
     require(lower_ <= upper_, "vmin", lower_, "at most vmax = " + format_number(upper_));

@@ -83,7 +83,9 @@ public:
     void react(State& state, Moment& moment) const;
 
 private:
-    [[nodiscard]] bool is_pinned(int side) const { return side != 0 && held_ && held_->pins_output(); }
+    [[nodiscard]] bool is_pinned(int side) const {
+        return side != 0 && held_ && held_->pins_output();
+    }
     [[nodiscard]] bool needs_seed(const State& state) const;
     [[nodiscard]] Sum input_sum(const State& state, double weight) const;
     [[nodiscard]] Sum held_sum(const State& state, int side, const auto& weight_of) const;

@@ -126,7 +126,8 @@ void Laplace::show(const State& state, Moment& moment) const {
     }
     if (delay_ > 0) {
         moment.sources.resize(1);
-        moment.followers = {{Follower::delay, 0, raw_input, delay_, state.input + state.base_input}};
+        moment.followers = {
+            {Follower::delay, 0, raw_input, delay_, state.input + state.base_input}};
     }
     moment.watches.resize(pushing + 1);
     watch_limits(state.limit.side, moment);

@@ -82,7 +82,9 @@ protected:
         [[nodiscard]] std::size_t size() const { return state_.inputs.size(); }
 
         [[nodiscard]] bool is_high(std::size_t input) const {
-            return moment_ != nullptr ? moment_->is_above(input) : logic_.threshold_.reads(state_.inputs[input], now_, now_.inputs[input]);
+            return moment_ != nullptr
+                       ? moment_->is_above(input)
+                       : logic_.threshold_.reads(state_.inputs[input], now_, now_.inputs[input]);
         }
 
         [[nodiscard]] bool changes(std::size_t input) const {
@@ -111,7 +113,8 @@ protected:
 private:
     [[nodiscard]] double level(bool bit, std::size_t output) const;
     void show(const State& state, bool bit, Outputs& outputs) const;
-    void vote(const State& remembered, Scratch& scratch, const Readings& readings, Iteration& iteration) const;
+    void vote(const State& remembered, Scratch& scratch, const Readings& readings,
+              Iteration& iteration) const;
     void show(State& state, const Scratch& scratch, Moment& moment) const;
     void follow(State& state, Moment& moment) const;
     void take_up(State& state, const Scratch& scratch, const Point& now) const;

@@ -29,7 +29,7 @@ IdealSwitch::Control::Control(const Parameters& parameters)
                       .hysteresis = parameters.h > 0,
                       .timing = {parameters.ttol, parameters.delay, parameters.delay_rise,
                                  parameters.delay_fall},
-.thresholds = band({1, 0}, parameters.threshold, parameters.h)}),
+                      .thresholds = band({1, 0}, parameters.threshold, parameters.h)}),
       threshold_(parameters.threshold),
       half_band_(parameters.h / 2) {}
 

@@ -9,7 +9,8 @@ Solver::Engine Solver::engine_named(std::string_view parameter, std::string_view
 }
 
 void Solver::Settings::merge(const Settings& other) {
-    if (engine != Engine::automatic && other.engine != Engine::automatic && engine != other.engine) {
+    if (engine != Engine::automatic && other.engine != Engine::automatic &&
+        engine != other.engine) {
         throw DeviceError(R"(one solver has engine="exact" and another engine="ngspice")");
     }
     engine = std::max(engine, other.engine);

@@ -56,7 +56,9 @@ public:
     static double review(const State& /*state*/, Scratch& /*scratch*/, const Point& /*now*/) {
         return never;
     }
-    static Wishes accept(State& /*state*/, Scratch& /*scratch*/, const Point& /*now*/) { return {}; }
+    static Wishes accept(State& /*state*/, Scratch& /*scratch*/, const Point& /*now*/) {
+        return {};
+    }
 
     static Traits traits() { return {}; }
     static Equations equations(const State& /*state*/, Form /*form*/) { return {}; }

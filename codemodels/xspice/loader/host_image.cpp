@@ -42,8 +42,9 @@ HostImage::HostImage(const void* address)
     : sections_(platform::sections_round(address)), simulator_table_(find_simulator_table()) {}
 
 const platform::Section* HostImage::section_of(const void* address, std::size_t length) const {
-    const auto found = std::ranges::find_if(
-        sections_, [&](const platform::Section& section) { return holds(section, address, length); });
+    const auto found = std::ranges::find_if(sections_, [&](const platform::Section& section) {
+        return holds(section, address, length);
+    });
     return found == sections_.end() ? nullptr : &*found;
 }
 
@@ -51,7 +52,8 @@ const char* const* HostImage::find_simulator_table() const {
     constexpr std::string_view description = "Circuit level simulation program";
     for (const platform::Section& section : sections_) {
         const std::span words = words_of(section);
-        for (std::size_t at = 0; section.is_writable && !section.is_zeroed && at + 3 <= words.size(); ++at) {
+        for (std::size_t at = 0;
+             section.is_writable && !section.is_zeroed && at + 3 <= words.size(); ++at) {
             if (section_of(words[at + 1], description.size()) != nullptr &&
                 section_of(words[at + 2], 1) != nullptr &&
                 std::string_view(words[at + 1], description.size()) == description) {
@@ -80,8 +82,8 @@ std::vector<void*> HostImage::function_tables(std::size_t count) const {
     };
     std::vector<void*> tables;
     for (const platform::Section& section : sections_) {
-        for (char* word : section.is_writable && data != nullptr ? words_of(section)
-                                                                 : std::span<char* const>{}) {
+        for (char* word :
+             section.is_writable&& data != nullptr ? words_of(section) : std::span<char* const>{}) {
             if (holds(*data, word, count * sizeof(char*)) &&
                 reinterpret_cast<std::uintptr_t>(word) % sizeof(char*) == 0 &&
                 std::all_of(reinterpret_cast<char**>(word), reinterpret_cast<char**>(word) + count,

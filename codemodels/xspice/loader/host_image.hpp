@@ -25,7 +25,8 @@ public:
     [[nodiscard]] std::vector<void*> function_tables(std::size_t count) const;
 
 private:
-    [[nodiscard]] const platform::Section* section_of(const void* address, std::size_t length) const;
+    [[nodiscard]] const platform::Section* section_of(const void* address,
+                                                      std::size_t length) const;
     [[nodiscard]] const char* const* find_simulator_table() const;
 
     std::vector<platform::Section> sections_;

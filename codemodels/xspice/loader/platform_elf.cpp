@@ -51,7 +51,8 @@ std::vector<Section> sections_round(const void* address) {
             std::max<std::uintptr_t>(sealed_end, segment.p_vaddr) - segment.p_vaddr, stored.size());
         sections.push_back({stored.substr(0, fixed)});
         sections.push_back({stored.substr(fixed), true});
-        sections.push_back({.bytes = all.substr(stored.size()), .is_writable = true, .is_zeroed = true});
+        sections.push_back(
+            {.bytes = all.substr(stored.size()), .is_writable = true, .is_zeroed = true});
     }
     return sections;
 }

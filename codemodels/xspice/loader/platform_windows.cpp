@@ -38,7 +38,9 @@ std::vector<Section> sections_round(const void* address) {
         const DWORD flags = section.Characteristics;
         if ((flags & IMAGE_SCN_MEM_READ) != 0 && (flags & IMAGE_SCN_MEM_DISCARDABLE) == 0) {
             sections.push_back({{base + section.VirtualAddress, section.Misc.VirtualSize},
-                                (flags & IMAGE_SCN_MEM_WRITE) != 0, (flags & IMAGE_SCN_MEM_EXECUTE) != 0, section.SizeOfRawData == 0});
+                                (flags & IMAGE_SCN_MEM_WRITE) != 0,
+                                (flags & IMAGE_SCN_MEM_EXECUTE) != 0,
+                                section.SizeOfRawData == 0});
         }
     }
     return sections;

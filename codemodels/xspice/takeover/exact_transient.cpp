@@ -245,8 +245,8 @@ std::string ExactTransient::counts() const {
     const exact::Circuit& circuit = engine_->circuit();
     return count_of(engine_->steps_taken() + 1, "step", "steps") + ", " +
            count_of(points_, "point", "points") + ", " +
-           count_of(circuit.topologies_built(), "topology", "topologies") + "; events: " +
-           count_of(circuit.counts().crossings, "crossing", "crossings") + ", " +
+           count_of(circuit.topologies_built(), "topology", "topologies") +
+           "; events: " + count_of(circuit.counts().crossings, "crossing", "crossings") + ", " +
            count_of(circuit.counts().timers, "timer", "timers") + " of our parts, " +
            count_of(circuit.counts().breakpoints, "breakpoint", "breakpoints") + " of sources";
 }

@@ -10,9 +10,9 @@ namespace edgewise::xspice {
 /// One transient under the exact engine.
 ///
 /// It runs inside ngspice's call for an accepted point, and writes the points itself. Every few
-/// hundred points it returns, and leaves the last one for ngspice to write. So ngspice still reports
-/// the progress, halts and ends the run. The step that it then takes is a mock: it is given equations
-/// whose solution is that point, and its time is overwritten.
+/// hundred points it returns, and leaves the last one for ngspice to write. So ngspice still
+/// reports the progress, halts and ends the run. The step that it then takes is a mock: it is given
+/// equations whose solution is that point, and its time is overwritten.
 class ExactTransient {
 public:
     /// To be made in the first load of the first step. Unless the user `insists`, it is only made

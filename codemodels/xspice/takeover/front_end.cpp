@@ -47,7 +47,8 @@ void challenge() {
     }
     const xspice_loader::HostImage host(&xspice_loader::host_simulator());
     const std::vector<void*> tables = host.function_tables(sizeof(IFfrontEnd) / sizeof(Clock));
-    constexpr std::array<Clock, most_candidates> answers{answer<0>, answer<1>, answer<2>, answer<3>};
+    constexpr std::array<Clock, most_candidates> answers{answer<0>, answer<1>, answer<2>,
+                                                         answer<3>};
     for (std::size_t k = 0; k < tables.size() && tables.size() <= most_candidates; ++k) {
         auto* table = static_cast<IFfrontEnd*>(tables[k]);
         search().challenged.emplace_back(table, table->IFseconds);

@@ -1,8 +1,8 @@
 #pragma once
 
-// ngspice's table of output functions, SPfrontEnd. No symbol and no other table leads to it, so it is
-// sought in the host's memory. Nothing in it is called until the host has proved it by a call of its
-// own.
+// ngspice's table of output functions, SPfrontEnd. No symbol and no other table leads to it, so it
+// is sought in the host's memory. Nothing in it is called until the host has proved it by a call of
+// its own.
 
 #include "ngspice_api.hpp"
 

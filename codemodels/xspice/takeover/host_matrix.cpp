@@ -71,7 +71,8 @@ std::vector<exact::Network::Stamp> HostMatrix::stamps() const {
             found.push_back({row, column, *value});
         }
     }
-    std::ranges::sort(found, {}, [](const auto& stamp) { return std::pair(stamp.row, stamp.column); });
+    std::ranges::sort(found, {},
+                      [](const auto& stamp) { return std::pair(stamp.row, stamp.column); });
     return found;
 }
 
@@ -89,7 +90,8 @@ std::vector<exact::Network::Injection> HostMatrix::injections() const {
 void HostMatrix::pose(std::span<const double> solution) const {
     std::ranges::fill(right_side_, 0);
     for (const auto& [row, column, value] : entries_) {
-        const std::uint64_t mixed = (row * 0x9e3779b97f4a7c15 ^ column * 0xc2b2ae3d27d4eb4f) * 0xff51afd7ed558ccd;
+        const std::uint64_t mixed =
+            (row * 0x9e3779b97f4a7c15 ^ column * 0xc2b2ae3d27d4eb4f) * 0xff51afd7ed558ccd;
         *value = 1 + static_cast<double>(mixed >> 11) * 0x1p-53;
         right_side_[row] += *value * solution[column];
     }

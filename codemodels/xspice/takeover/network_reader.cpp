@@ -35,9 +35,9 @@ class KeptVectors {
 public:
     explicit KeptVectors(const CKTcircuit& ckt) {
         const auto states = static_cast<std::size_t>(ckt.CKTnumStates);
-        for (const std::span vector : {std::span(ckt.CKTrhsOld, solution_size(ckt)),
-                                       std::span(ckt.CKTstate0, states),
-                                       std::span(ckt.CKTstate1, states)}) {
+        for (const std::span vector :
+             {std::span(ckt.CKTrhsOld, solution_size(ckt)), std::span(ckt.CKTstate0, states),
+              std::span(ckt.CKTstate1, states)}) {
             kept_.emplace_back(vector, std::vector(vector.begin(), vector.end()));
         }
     }
@@ -130,7 +130,8 @@ private:
         return matrix_.stamps();
     }
 
-    /// Its current is kept as that of one of its parallel copies, whose charge at 1 V tells its size.
+    /// Its current is kept as that of one of its parallel copies, whose charge at 1 V tells its
+    /// size.
     void read_capacitor(const StockPart& part) {
         append(network().capacitances, storage_stamps(part));
         ckt_.CKTrhsOld[part.node(0)] = 1;
@@ -180,8 +181,8 @@ private:
         auto& injections = network().sources.emplace_back().injections;
         for (const auto& [node, sign] : {std::pair(part.node(0), 1.0), {part.node(1), -1.0}}) {
             if (node != 0 && branch != 0) {
-                append(network().conductances,
-                       std::array<exact::Network::Stamp, 2>{{{node, branch, sign}, {branch, node, sign}}});
+                append(network().conductances, std::array<exact::Network::Stamp, 2>{
+                                                   {{node, branch, sign}, {branch, node, sign}}});
             } else if (node != 0) {
                 injections.push_back({node, -sign});
             }

@@ -71,7 +71,8 @@ void Probes::order_observers() {
     std::iota(waiting.begin(), waiting.end(), 0);
     while (!waiting.empty()) {
         const auto ready = std::ranges::find_if(waiting, [&](std::size_t reader) {
-            return std::ranges::none_of(waiting, [&](std::size_t other) { return reads(reader, other); });
+            return std::ranges::none_of(waiting,
+                                        [&](std::size_t other) { return reads(reader, other); });
         });
         if (ready == waiting.end()) {
             throw Obstacle(stock_.observers[waiting.front()].part.name() +

@@ -8,8 +8,8 @@
 
 namespace edgewise::xspice {
 
-/// What the user has saved, as channels of the recorder. It puts their values where ngspice looks for
-/// them, and works out those that only ngspice can: B sources that observe, and vectors such as
+/// What the user has saved, as channels of the recorder. It puts their values where ngspice looks
+/// for them, and works out those that only ngspice can: B sources that observe, and vectors such as
 /// @r1[p].
 class Probes {
 public:
@@ -19,7 +19,9 @@ public:
            std::vector<const MIFinstance*> instances);
 
     [[nodiscard]] const exact::Network& network() const { return stock_.network; }
-    [[nodiscard]] const std::vector<exact::Recorder::Channel>& channels() const { return channels_; }
+    [[nodiscard]] const std::vector<exact::Recorder::Channel>& channels() const {
+        return channels_;
+    }
     [[nodiscard]] bool observes() const { return !stock_.observers.empty() || !asked_.empty(); }
 
     /// The channels at the operating point, which ngspice holds.

@@ -41,7 +41,8 @@ std::vector<Waveform> pulse_readings(const Coefficients& given, const CKTcircuit
     const double fall = positive(4, ckt.CKTstep);
     std::vector<Waveform::Pulse> pulses;
     for (const double width : {positive(5, ckt.CKTfinalTime), positive(5, 0)}) {
-        for (const double period : {positive(6, ckt.CKTfinalTime), positive(6, rise + fall + width)}) {
+        for (const double period :
+             {positive(6, ckt.CKTfinalTime), positive(6, rise + fall + width)}) {
             Waveform::Pulse pulse{given(0), given(1), given(2), rise, fall, width, period};
             // The eighth number counts the pulses, or else is a phase.
             pulses.push_back(pulse);
@@ -77,8 +78,8 @@ std::vector<Waveform> pwl_readings(const StockPart& source, std::vector<double> 
 
 std::vector<Waveform> readings_of(const StockPart& source, const CKTcircuit& ckt) {
     const int function = source.integer("function").value_or(dc);
-    const bool is_known = function == pulse || function == sine || function == exponential ||
-                          function == pwl;
+    const bool is_known =
+        function == pulse || function == sine || function == exponential || function == pwl;
     const std::vector<double> values = is_known ? source.reals("coeffs") : std::vector<double>{};
     if (values.size() < 2) {
         throw Obstacle(source.name() + " is a source other than DC, PULSE, PWL, SIN or EXP");
@@ -109,7 +110,8 @@ void add_trial_times(const Waveform& reading, double stop, std::vector<double>& 
             if (end - time > 1e-9 * end) {
                 times.push_back(std::lerp(time, end, 1 / std::numbers::pi));
             }
-            if (const double decay = piece.exponentials[0].decay; time + 1 / decay < end && decay > 0) {
+            if (const double decay = piece.exponentials[0].decay;
+                time + 1 / decay < end && decay > 0) {
                 times.push_back(time + 1 / decay);
             }
             time = end;

@@ -33,8 +33,8 @@ void StockPart::load() const {
         model.GENnextModel = next_model;
     }
     if (error != OK) {
-        throw DeviceError("ngspice cannot evaluate " + name() + " at t = " +
-                          format_number(ckt_->CKTtime));
+        throw DeviceError("ngspice cannot evaluate " + name() +
+                          " at t = " + format_number(ckt_->CKTtime));
     }
 }
 

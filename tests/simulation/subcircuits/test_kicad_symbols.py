@@ -103,7 +103,8 @@ def test_pins_are_numbered_in_the_order_of_the_subcircuit(name):
             assert float(coordinate) / 2.54 == pytest.approx(round(float(coordinate) / 2.54))
 
 
-@pytest.mark.parametrize("name", sorted(SYMBOLS.keys() - {"LM211", "EW_SOLVER", *WIRED, *REAL_PARTS}))
+@pytest.mark.parametrize(
+    "name", sorted(SYMBOLS.keys() - {"LM211", "EW_SOLVER", *WIRED, *REAL_PARTS}))
 def test_symbol_as_placed_is_non_inverting(name):
     """With KiCad's net names, compatibility mode and current probes."""
     nets = ["/in"] + ["/out" if pin in ROLES[2][0] else "/state" if pin == "state" else "0"
