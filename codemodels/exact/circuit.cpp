@@ -231,6 +231,8 @@ void Circuit::move_to(Time time, Flow& flow, double share) {
     if (now_.since(last_progress_) > resolution_) {
         last_progress_ = now_;
         slack_ = 1;
+        guards_tried_ = 0;
+        is_stuck_ = false;
         for (Member& member : members_) {
             member.flips = 0;
         }

@@ -153,6 +153,7 @@ private:
     void read_signals();
     [[nodiscard]] Side read_side(const Guard& guard, Side within_rounding) const;
     [[nodiscard]] bool agree_once(bool singly);
+    void try_another_guard();
     void agree();
     void read_guards();
     bool react_all(bool only_timers);
@@ -194,6 +195,8 @@ private:
     std::vector<Pulse> pulses_;
     Time last_progress_;
     double slack_ = 1;
+    bool is_stuck_ = false;
+    std::size_t guards_tried_ = 0;
 
     Counts counts_;
     std::vector<Warning> warnings_;

@@ -20,6 +20,10 @@ constexpr int doubtful_flips = 24;
 constexpr int fatal_flips = 64;
 constexpr double widening = 1.41;
 
+/// In positive feedback, a clamp that lets go may call for another one that no signal points to. So
+/// from this count of flips on, each of the others is tried.
+constexpr int stuck_flips = 16;
+
 /// Of its size. A control that is thrown back by less belongs to a loop that regulates.
 constexpr double trifling_share = 1e-3;
 
@@ -138,6 +142,22 @@ bool Circuit::agree_once(bool singly) {
     return !changed_;
 }
 
+/// Twice each, three flips apart, so that it meets both forms of the part that is stuck.
+void Circuit::try_another_guard() {
+    while (guards_tried_ < 2 * guards_.size()) {
+        const Guard& guard = guards_[guards_tried_++ / 2];
+        if (guard.is_continuous && is_watched(guard) &&
+            members_[guard.part].flips < stuck_flips / 2) {
+            guard.watch->side = guard.watch->side == Side::above ? Side::below : Side::above;
+            react(guard.part);
+            for (Member& member : members_) {
+                member.flips = std::min(member.flips, stuck_flips - 3);
+            }
+            return;
+        }
+    }
+}
+
 void Circuit::agree() {
     for (std::size_t part = 0; part < members_.size(); ++part) {
         if (members_[part].pending && members_[part].traits.is_continuous) {
@@ -146,6 +166,9 @@ void Circuit::agree() {
     }
     int iteration = 0;
     do {
+        if (std::exchange(is_stuck_, false)) {
+            try_another_guard();
+        }
         read_signals();
     } while (!agree_once(++iteration >= first_single_iteration));
 }
@@ -233,6 +256,7 @@ void Circuit::judge(std::size_t part) {
     if (++member.flips > fatal_flips) {
         refuse_state();
     }
+    is_stuck_ = is_stuck_ || (member.traits.is_continuous && member.flips >= stuck_flips);
     if (member.traits.is_continuous && member.flips > doubtful_flips) {
         slack_ = std::max(slack_, std::pow(widening, member.flips - doubtful_flips));
     }

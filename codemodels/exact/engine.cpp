@@ -145,8 +145,11 @@ void Engine::finish_step() {
 void Engine::advance(double longest) {
     finish_step();
     step_.encloses = false;
-    step_.follows_event =
-        !turns_.empty() || Time(circuit_.next_due()).since(circuit_.now()) <= resolution_;
+    const bool is_due = Time(circuit_.next_due()).since(circuit_.now()) <= resolution_;
+    step_.follows_event = !turns_.empty() || is_due;
+    step_.follows_knee =
+        !turns_.empty() && !is_due &&
+        std::ranges::all_of(turns_, [](const Turn& turn) { return turn.guard->is_continuous; });
     if (step_.follows_event) {
         turn_guards();
     }
@@ -164,6 +167,7 @@ void Engine::resume(Network network, const std::vector<bool>& altered,
                     std::span<const double> solution) {
     circuit_.rewire(std::move(network), altered, solution);
     step_.follows_event = true;
+    step_.follows_knee = false;
     circuit_.settle();
     plan(circuit_.run().max_step);
 }
@@ -179,6 +183,7 @@ void Engine::turn_guards() {
 void Engine::plan(double longest) {
     while (!try_step(longest)) {
         step_.follows_event = true;
+        step_.follows_knee = false;
         turn_guards();
     }
 }

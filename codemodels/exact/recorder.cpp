@@ -1,6 +1,7 @@
 #include "exact/recorder.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 
 #include "exact/leakage.hpp"
@@ -62,6 +63,17 @@ void join_within_doubt(Wave& wave, double last) {
             gap -= each.amplitude.real();
         }
         term->amplitude += std::abs(gap) <= 4 * term->doubt ? gap : 0;
+    }
+}
+
+/// Nothing jumps at a knee. What a diode has passed it by, in the last digits of the voltage on r_on,
+/// comes back as a small error in the fastest decay.
+void join_at_knee(Wave& wave, double last) {
+    constexpr double largest_share = 1e-3;
+    if (!wave.exponentials.empty()) {
+        Complex& amplitude = wave.exponentials.front().amplitude;
+        const double gap = last - wave.value(0);
+        amplitude += std::abs(gap) <= largest_share * bound(amplitude) ? gap : 0;
     }
 }
 
@@ -180,8 +192,13 @@ void Recorder::leave_step() {
 void Recorder::enter_step() {
     const Engine::Step& step = engine_.step();
     for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
+        const bool joins = has_point_ && !settings_.channels[channel].is_observed;
+        const double end = joins && step.follows_knee ? waves_[channel].value(end_share_) : 0;
         engine_.build_output(settings_.channels[channel].output, waves_[channel]);
-        if (has_point_ && !settings_.channels[channel].is_observed) {
+        if (joins && step.follows_knee) {
+            join_at_knee(waves_[channel], end);
+        }
+        if (joins) {
             join_within_doubt(waves_[channel], last_[channel]);
         }
         const bool leaks =
@@ -190,6 +207,7 @@ void Recorder::enter_step() {
             leaks && has_point_ ? std::optional(last_[channel]) : std::nullopt;
     }
     span_ = std::max(0.95 * span_, step.end.since(step.start));
+    end_share_ = step.end.since(step.start) / step.scale;
     points_in_step_ = 0;
     guess_ = never;
     gauge_step();
@@ -253,7 +271,7 @@ void Recorder::find_transients() {
             }
             const double life =
                 term.rate.real() < 0 ? std::log(size / visible) / -term.rate.real() : never;
-            if (points_in_a_radian * std::min(life, left) * bound(term.rate) >
+            if (points_in_a_radian * std::min(life, left) * std::abs(term.rate.imag()) >
                 most_ringing_points) {
                 gauge.floor += 4 * size;
                 has_skipped_ringing_ = true;
@@ -275,6 +293,8 @@ bool Recorder::note_event() {
     const bool is_new = close_points_ == 0;
     event_time_ = is_new ? step.start.high : event_time_;
     bool jumps = false;
+    bool has_impulse = false;
+    bool has_spike = false;
     for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
         Gauge& gauge = gauges_[channel];
         const std::size_t output = settings_.channels[channel].output;
@@ -302,7 +322,10 @@ bool Recorder::note_event() {
         gauge.lowest = std::min(gauge.lowest, rest - reach);
         jumps = jumps || std::abs(middle_[channel] - last_[channel]) > gauge.floor ||
                 gauge.pulse != 0 || impulse != 0;
+        has_impulse = has_impulse || impulse != 0;
+        has_spike = has_spike || gauge.transient > least_transient(gauge);
     }
+    observes_spike_ = settings_.observe && has_spike && !has_impulse;
     return jumps;
 }
 
@@ -317,6 +340,40 @@ void Recorder::note_area(double until) {
                              (waves_[channel].integral(from, to) - last_[channel] * (to - from));
         }
     }
+    if (observes_spike_) {
+        note_observed_area(from, to);
+    }
+}
+
+/// By Gauss's rule of three points, on intervals that double from the fastest time constant up.
+void Recorder::note_observed_area(double from, double to) {
+    double fastest = 0;
+    for (const Wave& wave : waves_) {
+        fastest = std::max(fastest, wave.exponentials.empty() ? 0 : bound(wave.exponentials[0].rate));
+    }
+    const double offset = std::sqrt(0.15);
+    const std::array<std::pair<double, double>, 3> rule{
+        {{0.5 - offset, 5.0 / 18}, {0.5, 8.0 / 18}, {0.5 + offset, 5.0 / 18}}};
+    for (double start = from; start < to;) {
+        const double end = std::min(start + std::max(start, 0.25 / fastest), to);
+        for (const auto& [place, weight] : rule) {
+            evaluate(time_, std::lerp(start, end, place), middle_);
+            const double length = weight * (end - start) * engine_.step().scale;
+            for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
+                if (Gauge& gauge = gauges_[channel]; settings_.channels[channel].is_observed) {
+                    gauge.missing += (middle_[channel] - last_[channel]) * length;
+                    gauge.transient += std::abs(middle_[channel]) * length;
+                    gauge.highest = never;
+                    gauge.lowest = -never;
+                }
+            }
+        }
+        start = end;
+    }
+}
+
+double Recorder::least_transient(const Gauge& gauge) const {
+    return 10 * negligible_share * gauge.size * span_;
 }
 
 /// No transient may hide between two points.
@@ -435,9 +492,9 @@ void Recorder::write_close(double time) {
     for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
         Gauge& gauge = gauges_[channel];
         double added = std::exchange(gauge.pulse, 0);
-        if (gauge.transient > 10 * negligible_share * gauge.size * span_ &&
+        if (gauge.transient > least_transient(gauge) &&
             std::abs(gauge.missing) > unresolved_share * gauge.transient &&
-            !settings_.channels[channel].is_observed) {
+            (observes_spike_ || !settings_.channels[channel].is_observed)) {
             const double made_up =
                 std::clamp(gauge.missing / weight, std::min(gauge.lowest - last_[channel], 0.0),
                            std::max(gauge.highest - last_[channel], 0.0));
@@ -449,9 +506,10 @@ void Recorder::write_close(double time) {
         shown_[channel] += added;
         goes_on = goes_on || added != 0;
     }
-    if (goes_on && settings_.observe) {
+    if (goes_on && settings_.observe && !observes_spike_) {
         settings_.observe(time, shown_);
     }
+    observes_spike_ = observes_spike_ && goes_on;
     close_points_ = goes_on && close_points_ < most_close_points ? close_points_ + 1 : 0;
 }
 

@@ -108,6 +108,8 @@ private:
     void find_transients();
     [[nodiscard]] bool note_event();
     void note_area(double until);
+    void note_observed_area(double from, double to);
+    [[nodiscard]] double least_transient(const Gauge& gauge) const;
     [[nodiscard]] double longest_interval();
     [[nodiscard]] Verdict judge(double length) const;
     [[nodiscard]] double next_required();
@@ -126,6 +128,7 @@ private:
 
     bool in_step_ = false;
     std::vector<Wave> waves_;
+    double end_share_ = 0;  ///< Of the step that the waves belong to.
     mutable Wave spare_wave_;
     std::vector<Transient> transients_;
     double smooth_length_ = 0;  ///< No polynomial wiggles within this.
@@ -142,6 +145,7 @@ private:
     double time_ = 0;
     double close_length_ = 0;  ///< Of the last interval, if it was at the least distance.
     int close_points_ = 0;     ///< The next is at the least distance, if this is above 0.
+    bool observes_spike_ = false;  ///< These close points keep the observers' areas too.
     // At the last point, as they are and as they were written, and at two trial times.
     std::vector<double> last_;
     std::vector<double> shown_;

@@ -67,7 +67,7 @@ struct Motion {
     std::vector<InstantRow> impulses;
 };
 
-/// The circuit with each part in one form, worked out in 32 digits and then rounded.
+/// The circuit with each part in one form, worked out in 32 digits or more, and then rounded.
 class Topology {
 public:
     Topology(const Assembly& assembly, std::vector<Form> forms);

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "numerics/double_double.hpp"
+#include "numerics/long_float.hpp"
 
 namespace edgewise {
 
@@ -26,8 +26,8 @@ public:
     }
 
     [[nodiscard]] bool is_zero() const { return residue_ == 0; }
-    [[nodiscard]] DoubleDouble value() const { return value_; }
-    [[nodiscard]] double size() const { return std::abs(value_.high); }
+    [[nodiscard]] DoubleDouble value() const { return value_.rounded(); }
+    [[nodiscard]] double size() const { return value_.size(); }
 
     friend Coefficient operator-(const Coefficient& a) {
         return {-a.value_, a.residue_ == 0 ? 0 : prime - a.residue_};
@@ -42,7 +42,7 @@ public:
     /// The residue's follows from Fermat's little theorem.
     [[nodiscard]] Coefficient inverse() const {
         if (residue_ == 1 || residue_ == prime - 1) {
-            return {1 / value_, residue_};
+            return {value_.inverse(), residue_};
         }
         std::uint64_t power = 1;
         std::uint64_t square = residue_;
@@ -50,14 +50,14 @@ public:
             power = left % 2 == 1 ? times(power, square) : power;
             square = times(square, square);
         }
-        return {1 / value_, power};
+        return {value_.inverse(), power};
     }
 
 private:
     static constexpr int prime_bits = 61;
     static constexpr std::uint64_t prime = (std::uint64_t{1} << prime_bits) - 1;
 
-    Coefficient(DoubleDouble value, std::uint64_t residue) : value_(value), residue_(residue) {}
+    Coefficient(LongFloat value, std::uint64_t residue) : value_(value), residue_(residue) {}
 
     [[nodiscard]] static std::uint64_t reduced(std::uint64_t sum) {
         return sum >= prime ? sum - prime : sum;
@@ -69,7 +69,7 @@ private:
                        static_cast<std::uint64_t>(product >> prime_bits));
     }
 
-    DoubleDouble value_;
+    LongFloat value_;
     std::uint64_t residue_ = 0;
 };
 

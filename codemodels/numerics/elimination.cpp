@@ -36,7 +36,7 @@ void Row::add(const Row& other, const Coefficient& factor, double negligible) {
         const Coefficient part = factor * value;
         const bool meets = own != entries_.end() && own->column == column;
         const Coefficient sum = meets ? part + (own++)->value : part;
-        if (!sum.is_zero() && sum.size() >= negligible * part.size()) {
+        if (!sum.is_zero() && (negligible == 0 || sum.size() >= negligible * part.size())) {
             merged.push_back({column, sum});
         }
     }
@@ -64,10 +64,11 @@ void Elimination::replace(std::size_t column, Row& form) const {
 }
 
 void Elimination::solve_for(std::size_t column, Row equation) {
-    const Coefficient factor = -equation.take(column).inverse();
-    if (!std::isfinite(factor.size())) {
-        throw std::domain_error("its values span more than 30 orders of magnitude");
+    const Coefficient pivot = equation.take(column);
+    if (!std::isnormal(pivot.size())) {
+        throw std::domain_error("its values span more than 70 orders of magnitude");
     }
+    const Coefficient factor = -pivot.inverse();
     solutions_.resize(std::max(solutions_.size(), column + 1));
     solutions_[column].emplace().add(equation, factor);
     for (std::optional<Row>& other : solutions_) {

@@ -46,7 +46,7 @@ public:
     explicit Elimination(std::size_t unknowns) : unknowns_(unknowns) {}
 
     /// Returns what is left of the equations that hold no unknown in the end, unless that is 0 = 0.
-    /// Throws std::domain_error if a pivot is lost even in 32 digits.
+    /// Throws std::domain_error if a pivot is lost even in 76 digits.
     std::vector<Row> solve(std::vector<Row> equations);
 
     /// Solves an equation for one of its columns, which need not be an unknown. It holds no solved

@@ -232,6 +232,7 @@ TEST_F(SharedLibrary, OurMemoryDoesNotGrowInAThousandCycles) {
         Session::command("destroy all");
         const std::ptrdiff_t freed = loaded - live_bytes;
         Session::get().take_output();
+        Session::get().take_progress();
         return freed;
     };
     cycle();

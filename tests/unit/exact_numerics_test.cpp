@@ -18,6 +18,17 @@ TEST(Coefficient, TellsATinyRemainderFromNone) {
     EXPECT_TRUE((third * sum * 3 + -sum).is_zero());
 }
 
+TEST(LongFloat, KeepsSeventyDigits) {
+    for (const double value : {1.0, -3.0, 0.1, 7e-200, -1.9999999999999998e150}) {
+        const LongFloat large(value);
+        const LongFloat small(value * 0x1p-190);
+        EXPECT_EQ((large + small + -large).rounded().high, value * 0x1p-190);
+        EXPECT_LT((large * large.inverse() + LongFloat(-1)).size(), 1e-74);
+        EXPECT_EQ((large * LongFloat(0.3)).rounded(), DoubleDouble::product(value, 0.3));
+        EXPECT_EQ((large + -large).size(), 0);
+    }
+}
+
 TEST(Elimination, SolvesANodePairThatHangsOnATeraohm) {
     // 1 A into node 0, 1 MS to node 1, and 1 pS from there to ground. Column 2 is the constant.
     std::vector<Row> rows(2);

@@ -232,7 +232,8 @@ void ExactTransient::tell_warnings() {
     if (recorder_->has_skipped_ringing() && !std::exchange(has_warned_, true)) {
         report(ckt_, banks_.front()->type(), "Warning",
                "the circuit rings so fast and so long that it would take more than 2e7 points. The "
-               "points that are written are exact, but lines between them miss the ringing.");
+               "points that are written are exact, but lines between them miss the ringing. "
+               "Damp it, or give .tran a start time.");
     }
 }
 

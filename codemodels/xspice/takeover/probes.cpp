@@ -119,6 +119,14 @@ std::vector<double> Probes::operating_point(const Banks& banks) {
 }
 
 void Probes::show(double time, std::span<const double> values) {
+    evaluate(time, values);
+    // They differ where a spike is drawn by its area.
+    for (std::size_t number = 0; number < driven_.size(); ++number) {
+        ckt_.CKTrhsOld[driven_[number]] = values[linear_channels_ + number];
+    }
+}
+
+void Probes::evaluate(double time, std::span<const double> values) {
     for (std::size_t channel = 0; channel < linear_channels_; ++channel) {
         const std::size_t output = channels_[channel].output;
         outputs_[output] = values[channel];
@@ -143,7 +151,7 @@ void Probes::show_all(const exact::Recorder& recorder) {
 }
 
 void Probes::observe(double time, std::span<double> values) {
-    show(time, values);
+    evaluate(time, values);
     std::size_t channel = linear_channels_;
     for (const std::size_t unknown : driven_) {
         values[channel++] = ckt_.CKTrhsOld[unknown];

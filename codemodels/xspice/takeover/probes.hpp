@@ -53,6 +53,7 @@ private:
     void find_shares(const exact::Engine& engine);
     void order_observers();
     void add_saved(const runDesc& plot, std::vector<bool>& needed);
+    void evaluate(double time, std::span<const double> values);
     void add_observers();
     void fill_states();
 

@@ -178,6 +178,26 @@ def three_phase_rectifier(c):
     rectifier(c, 3)
 
 
+def choke_input_rectifier(c):
+    """One bridge or two in series, from light load to overload, with a choke in the DC link."""
+    c.shorten(2)
+    volts, ohms, bridges = c.spread(100, 600), c.spread(0.5, 1e4), c.pick(1, 1, 2)
+    rails = ["p", "n"] if bridges == 1 else ["p", "mid", "0"]
+    henries, angle = c.period * c.spread(5e-5, 5e-2), c.between(0, 360)
+    for bridge in range(bridges):
+        for phase in range(3):
+            mains, terminal = f"m{bridge}{phase}", f"t{bridge}{phase}"
+            c.source("v", mains, f"star{bridge}" if bridges == 2 else "0", "sin", 0.0, volts,
+                     1 / c.period, 0.0, 0.0, angle + 30 * bridge - 120 * phase)
+            c.passive("l", mains, terminal, henries)
+            diode(c, terminal, rails[bridge])
+            diode(c, rails[bridge + 1], terminal)
+    c.passive("l", "p", "out", c.period * c.spread(5e-4, 50))
+    load(c, "out", rails[-1], ohms, volts * bridges)
+    if bridges == 1:
+        c.passive("r", "n", "0", c.pick(1e6, 1e9))
+
+
 def inverter(c):
     """Sine-triangle PWM on two or three legs, whose load has a floating star point."""
     phases = c.pick(2, 2, 3)

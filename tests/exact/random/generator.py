@@ -10,7 +10,7 @@ FAMILIES = (
     converters.charge_pump, converters.capacitor_loops,
     loops.hysteretic_loop, loops.pwm_loop, loops.peak_current_loop,
     signals.relaxation, signals.vco, signals.sampler, signals.gates, signals.four_state,
-    signals.rlc_filter, signals.laplace_filter,
+    signals.rlc_filter, signals.laplace_filter, converters.choke_input_rectifier,
 )
 
 
