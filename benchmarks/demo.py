@@ -1,7 +1,8 @@
-"""The PWM stage with our comparator and with a B source, at one step. Run by tools/demo.sh."""
+"""A PWM stage and an isolated flyback, with our parts and stock ones. Run by tools/demo.sh."""
 
 import sys
 
+import demo_flyback
 import numpy as np
 from cases import pwm
 from cases.contest import Setting
@@ -18,9 +19,9 @@ SHOWN_EDGE = 40
 
 def main(picture: str) -> int:
     exact = pwm.edges(STOP)
-    figure = Figure(figsize=(9, 7.5), layout="constrained")
+    figure = Figure(figsize=(9, 10), layout="constrained")
     figure.suptitle("100 kHz PWM of a 1 kHz sine into an LC filter, at a step of 500 ns")
-    filtered, close_up, errors = figure.subplots(3)
+    filtered, close_up, errors, flyback = figure.subplots(4)
     print(f"\n100 kHz PWM of a 1 kHz sine into LC: 2 ms at a 500 ns step, {len(exact)} edges\n")
     print(f"{'':22}{'worst edge error':>18}{'time points':>14}")
 
@@ -34,7 +35,7 @@ def main(picture: str) -> int:
         time, output = result.plot.scale, result.plot["out"]
         found = crossings(time, output)
         error = np.abs(found[:, None] - exact).min(axis=0)
-        print(f"{name:22}{EngFormatter('s', places=2)(error.max()):>18}{len(time):>14,}")
+        print(f"{name:22}{error.max():>16.1e} s{len(time):>14,}")
 
         filtered.plot(time, result.plot["load"], label=name, linewidth=1)
         near = np.abs(time - exact[SHOWN_EDGE]) < 2.5e-6
@@ -48,7 +49,9 @@ def main(picture: str) -> int:
                  ylabel="comparator output (V)", xlim=(-1.5e-6, 1.5e-6))
     errors.set(ylabel="error of each edge")
     errors.yaxis.set_major_formatter(EngFormatter("s"))
-    for axes in (filtered, close_up, errors):
+    if not demo_flyback.show(flyback):
+        return 1
+    for axes in (filtered, close_up, errors, flyback):
         axes.xaxis.set_major_formatter(EngFormatter("s"))
         axes.grid(alpha=0.3)
     figure.savefig(picture, dpi=100)

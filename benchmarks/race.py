@@ -1,17 +1,21 @@
 """Races Edgewise against ngspice's own parts to the same accuracy, and prints Markdown tables.
 
-    /usr/bin/python3 benchmarks/race.py [CASE...]
+    /usr/bin/python3 benchmarks/race.py [--recorded] [CASE...]
 
-Each part runs at the best step, options and tricks that a search finds for it.
+Each part runs at the best step, options and tricks that a search finds for it. The search writes
+the rivals' to best_settings.json.
 """
 
 import argparse
+import json
 import multiprocessing
-from dataclasses import replace
+from dataclasses import astuple, replace
+from functools import partial
+from pathlib import Path
 
 import scaling
 from cases import CASES
-from cases.contest import Case, Contender
+from cases.contest import Case, Contender, Setting
 from runner import measure
 from settings import Search, Trial
 
@@ -19,17 +23,42 @@ from settings import Search, Trial
 OUTCLASSED = 2
 ROUNDS = 9
 LONG_RUN = 5.0  # Seconds; steady enough to be timed once.
+BEST_SETTINGS = Path(__file__).with_name("best_settings.json")
+STEPPED = '\nasolver null solver\n.model solver solver(engine="ngspice")\n'
 
 
-def search(name: str) -> list[Trial | None]:
+def lineup(case: Case) -> list[Contender]:
+    """Our parts run a second time, as they would beside a part that is not linear."""
+    ours, *rivals = case.contenders
+    if not case.is_linear:
+        return case.contenders
+    assert isinstance(ours.parts, str)
+    stepped = replace(ours, name="ours, under ngspice's integrator", parts=ours.parts + STEPPED)
+    return [ours, stepped, *rivals]
+
+
+def search(name: str, recorded: bool) -> list[Trial | None]:
     case = CASES[name]
     found, most = [], case.most_iterations
-    for contender in case.contenders:
+    for contender in lineup(case):
         each = Search(case, contender, case.most_iterations if contender.in_full else most)
+        if recorded and not contender.ours:
+            setting = json.loads(BEST_SETTINGS.read_text())[name].get(contender.name)
+            found.append(setting and each.confirm([Setting(*setting)]))
+            continue
         found.append(each.best())
         if found[-1] and not contender.ours:
             most = min(most, OUTCLASSED * each.cheapest_pass())
     return found
+
+
+def record(name: str, found: list[Trial | None]) -> None:
+    settings = json.loads(BEST_SETTINGS.read_text())
+    settings[name] = {contender.name: astuple(final.setting)
+                      for contender, final in zip(lineup(CASES[name]), found)
+                      if final and not contender.ours}
+    lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in settings.items())
+    BEST_SETTINGS.write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
 def time_in_turns(case: Case, finals: list[tuple[Contender, Trial]]) -> None:
@@ -44,28 +73,28 @@ def time_in_turns(case: Case, finals: list[tuple[Contender, Trial]]) -> None:
 
 
 def row(case: Case, contender: Contender, final: Trial | None, our_seconds: float) -> str:
-    name = f"**{contender.name}**" if contender.ours else contender.name
+    name = f"**{contender.name}**" if contender is case.contenders[0] else contender.name
     if final is None:
         return f"| {name} | Outclassed, or misses | | | | |"
     setting, result = final.setting, final.result
     words = [f"{setting.step:.3g} s", setting.options,
              contender.knob and f"{contender.knob} {setting.turn:g}"]
-    each = result.iterations / (case.event_rate * case.stop) if case.events else 0
+    each = result.points / (case.event_rate * case.stop) if case.events else 0
     return (
         f"| {name} | {', '.join(filter(None, words))} | {f'{final.error:.1e} {case.unit}'.strip()} "
-        f"| {f'{each:,.1f}' if each else f'{result.iterations:,}'} | {result.seconds:.3f} s "
+        f"| {f'{each:,.1f}' if each else f'{result.points:,}'} | {result.seconds:.3f} s "
         f"| {result.seconds / our_seconds:.1f} |"
     )
 
 
 def report(case: Case, found: list[Trial | None]) -> None:
-    finals = [(contender, final) for contender, final in zip(case.contenders, found) if final]
+    finals = [(contender, final) for contender, final in zip(lineup(case), found) if final]
     time_in_turns(case, finals)
     ours = found[0].result.seconds if found[0] else float("nan")
     print(f"\n### {case.name}\n\n| Part | Step, options | Error "
-          f"| {f'Iterations {case.events}'.strip()} | Time | Times ours |\n"
+          f"| {f'Points {case.events}'.strip()} | Time | Times ours |\n"
           "|---|---|---:|---:|---:|---:|")
-    for contender, final in zip(case.contenders, found):
+    for contender, final in zip(lineup(case), found):
         print(row(case, contender, final, ours), flush=True)
 
 
@@ -73,16 +102,21 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     names = [*CASES, "scaling"]
     parser.add_argument("cases", nargs="*", default=names, metavar="CASE", help=", ".join(names))
-    chosen = parser.parse_args().cases
+    parser.add_argument("--recorded", action="store_true",
+                        help="give the rivals the settings that the last search found")
+    options = parser.parse_args()
+    chosen = options.cases
     if unknown := set(chosen) - set(names):
         parser.error(f"no such case: {', '.join(sorted(unknown))}")
 
     races = [name for name in chosen if name in CASES]
     # The searches count iterations, so they may share the cores. The timing has them alone.
     with multiprocessing.Pool() as pool:
-        results = pool.map(search, races, 1)
+        results = pool.map(partial(search, recorded=options.recorded), races, 1)
     for name, found in zip(races, results):
         report(CASES[name], found)
+        if not options.recorded:
+            record(name, found)
     if "scaling" in chosen:
         print("\n### Many instances\n")
         for line in scaling.table():

@@ -1,4 +1,4 @@
-"""The cost of many instances: time per point, set-up time and memory."""
+"""The cost of many instances under ngspice's integrator: time per point, set-up time and memory."""
 
 from collections.abc import Iterator, Sequence
 
@@ -55,6 +55,8 @@ def run(part: str, count: int, points: int) -> Measurement:
         for k in range(count)
     ]
     lines += [f".model m {card}", ".save v(o0)", f".tran 2u {2e-6 * points!r} 0 2u"]
+    if part in OURS:
+        lines += ["asolver null solver", '.model solver solver(engine="ngspice")']
     return measure("\n".join(lines), part in OURS)
 
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Sets up, runs a PWM stage with our comparator and with a B source, and compares their edges.
+# Sets up, and runs a PWM stage and an isolated flyback with our parts and with stock ones.
 set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)

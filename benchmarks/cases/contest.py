@@ -41,7 +41,8 @@ class Case:
     start: str = ""
     saved: str = "v(out)"
     most_iterations: float = 3e5  # Of a short run that is worth trying.
-    events: str = ""  # What the iterations are counted against,
+    is_linear: bool = True  # So that the exact engine takes it.
+    events: str = ""  # What the points are counted against,
     event_rate: float = 0  # and how many of those a second has.
 
     def deck(self, contender: Contender, setting: Setting, stop: float) -> str:

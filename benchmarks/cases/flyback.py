@@ -102,4 +102,5 @@ CASE = Case(
     "v(out) i(lprimary)",
     events="a cycle",
     event_rate=1 / PERIOD,
+    is_linear=False,
 )

@@ -96,4 +96,5 @@ CASE = Case(
     1e-9,
     0.12e-6,
     1e-6,
+    is_linear=False,
 )

@@ -69,6 +69,9 @@ public:
     [[nodiscard]] const Sources& sources() const { return *sources_; }
     [[nodiscard]] Sources& sources() { return *sources_; }
     [[nodiscard]] std::span<Guard> guards() { return guards_; }
+    [[nodiscard]] bool is_diode(const Guard& guard) const {
+        return guard.is_continuous && parts_[guard.part]->conducts();
+    }
     [[nodiscard]] std::span<const Pulse> pulses() const { return pulses_; }
     /// With the numbers of the whole circuit.
     [[nodiscard]] std::span<const Follower> followers() const { return followers_; }

@@ -130,6 +130,18 @@ bool Engine::has_no_more_events() const {
     return turns_.empty() && circuit_.next_due() >= circuit_.run().stop_time;
 }
 
+std::optional<std::size_t> Engine::part_near_impulses() {
+    const auto is_our_rate = [first = circuit_.assembly().place(0).source](const auto& feed) {
+        return feed.index / Columns::orders >= first && feed.index % Columns::orders > 0;
+    };
+    for (const Circuit::Guard& guard : circuit_.guards()) {
+        if (std::ranges::any_of(motion_->signals[guard.signal].feeds, is_our_rate)) {
+            return guard.part;
+        }
+    }
+    return std::nullopt;
+}
+
 void Engine::finish_step() {
     const std::span<const Follower> followers = circuit_.followers();
     for (std::size_t number = 0; number < followers.size(); ++number) {
@@ -148,8 +160,9 @@ void Engine::advance(double longest) {
     const bool is_due = Time(circuit_.next_due()).since(circuit_.now()) <= resolution_;
     step_.follows_event = !turns_.empty() || is_due;
     step_.follows_knee =
-        !turns_.empty() && !is_due &&
-        std::ranges::all_of(turns_, [](const Turn& turn) { return turn.guard->is_continuous; });
+        !turns_.empty() && !is_due && std::ranges::all_of(turns_, [this](const Turn& turn) {
+            return circuit_.is_diode(*turn.guard);
+        });
     if (step_.follows_event) {
         turn_guards();
     }

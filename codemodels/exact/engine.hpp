@@ -17,7 +17,7 @@ public:
         Time end;
         double scale = 0;  ///< The seconds of which its waves take shares. It may end earlier.
         bool follows_event = true;
-        bool follows_knee = false;  ///< Only diodes and limiters have turned at its start.
+        bool follows_knee = false;  ///< Only diodes have turned at its start.
         bool encloses = false;      ///< A part wants a point just after its start.
         std::vector<double> marks;  ///< Times in it at which parts want points.
     };
@@ -31,6 +31,9 @@ public:
     [[nodiscard]] const Motion& motion() const { return *motion_; }
     /// No timer is set, and this step ends in no crossing.
     [[nodiscard]] bool has_no_more_events() const;
+    /// A part that watches the rate of one of our outputs, where a jump makes an impulse. No guard
+    /// sees those.
+    [[nodiscard]] std::optional<std::size_t> part_near_impulses();
     [[nodiscard]] std::size_t steps_taken() const { return steps_; }
     [[nodiscard]] std::vector<Circuit::Warning> take_warnings() { return circuit_.take_warnings(); }
 

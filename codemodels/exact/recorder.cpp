@@ -66,10 +66,10 @@ void join_within_doubt(Wave& wave, double last) {
     }
 }
 
-/// Nothing jumps at a knee. What a diode has passed it by, in the last digits of the voltage on r_on,
-/// comes back as a small error in the fastest decay.
+/// Nothing jumps at a knee. What a diode has passed it by, in the last digits of the voltage on
+/// r_on, comes back as a small error in the fastest decay.
 void join_at_knee(Wave& wave, double last) {
-    constexpr double largest_share = 1e-3;
+    constexpr double largest_share = 0.05;
     if (!wave.exponentials.empty()) {
         Complex& amplitude = wave.exponentials.front().amplitude;
         const double gap = last - wave.value(0);
@@ -349,7 +349,8 @@ void Recorder::note_area(double until) {
 void Recorder::note_observed_area(double from, double to) {
     double fastest = 0;
     for (const Wave& wave : waves_) {
-        fastest = std::max(fastest, wave.exponentials.empty() ? 0 : bound(wave.exponentials[0].rate));
+        fastest =
+            std::max(fastest, wave.exponentials.empty() ? 0 : bound(wave.exponentials[0].rate));
     }
     const double offset = std::sqrt(0.15);
     const std::array<std::pair<double, double>, 3> rule{

@@ -143,8 +143,8 @@ private:
 
     bool has_point_ = false;
     double time_ = 0;
-    double close_length_ = 0;  ///< Of the last interval, if it was at the least distance.
-    int close_points_ = 0;     ///< The next is at the least distance, if this is above 0.
+    double close_length_ = 0;      ///< Of the last interval, if it was at the least distance.
+    int close_points_ = 0;         ///< The next is at the least distance, if this is above 0.
     bool observes_spike_ = false;  ///< These close points keep the observers' areas too.
     // At the last point, as they are and as they were written, and at two trial times.
     std::vector<double> last_;

@@ -22,7 +22,8 @@ def test_an_oscillators_period_does_not_depend_on_the_step(step):
 
 @pytest.mark.parametrize("order", [2, 5, 12])
 def test_a_multiple_pole_far_faster_than_the_step(order):
-    result = exact(STEP.format(f"poles=[{'<-1e7 0> ' * order}] gain=1e{7 * order}") + ".tran 1m 0.1")
+    result = exact(STEP.format(f"poles=[{'<-1e7 0> ' * order}] gain=1e{7 * order}")
+                   + ".tran 1m 0.1")
     assert np.abs(result["out"] - gammainc(order, 1e7 * result.scale)).max() < 1e-12
 
 
@@ -86,7 +87,8 @@ def test_a_sine_vco_that_steers_itself():
     def rates(_, x):
         return 1e3 + 900 * x[1], ((1 + np.sin(2 * np.pi * x[0])) / 2 - x[1]) / 1e-4
 
-    phase = solve_ivp(rates, (0, 10e-3), [0, 0], "DOP853", result.scale, rtol=1e-13, atol=1e-14).y[0]
+    phase = solve_ivp(rates, (0, 10e-3), [0, 0], "DOP853", result.scale, rtol=1e-13,
+                      atol=1e-14).y[0]
     assert np.abs(result["out"] - (1 + np.sin(2 * np.pi * phase)) / 2).max() < 1e-8
 
 
@@ -132,7 +134,8 @@ def test_a_comparator_that_only_watches_loses_no_edge_of_a_faint_fast_signal():
 
 
 def test_a_ringing_too_fast_to_draw_gets_a_warning_and_exact_points():
-    result = exact("v1 in 0 0\na1 in out m\n.model m laplace(poles=[<0 1e10> <0 -1e10>] history=1)\n"
+    result = exact("v1 in 0 0\na1 in out m\n"
+                   ".model m laplace(poles=[<0 1e10> <0 -1e10>] history=1)\n"
                    ".save out\n.tran 1m 1", allow="rings so fast")
     assert len(result.messages) == 1 and len(result.scale) < 5000
     assert np.abs(result["out"] - np.cos(1e10 * result.scale)).max() < 1e-4
@@ -157,3 +160,22 @@ def test_a_circuit_without_a_consistent_state_names_the_parts(circuit, names):
     (message,) = result.messages
     assert "no consistent state" in message and message.endswith(f": {names}")
     assert "still-alive" in result.log
+
+
+@pytest.mark.parametrize("farads", [1e-12, 1e-11, 1e-10, 1e-8])
+def test_a_power_probe_has_the_loss_of_a_hard_edge(farads):
+    circuit = (f"v1 p 0 400\n{CLOCK}ah g %gd(p x) hi\nal g %gd(x 0) lo\nc1 x 0 {farads}\n"
+               ".model hi ideal_switch(delay_rise=50n r_off=1t)\nb1 loss 0 v=-v(p,x)*i(v1)\n"
+               ".model lo ideal_switch(delay_rise=50n r_off=1t invert=true)\n.tran 1u 0.3 0.299")
+    assert measured(circuit, "avg v(loss)") == approx([farads * 400**2 * 1e5 / 2], rel=5e-3)
+
+
+@pytest.mark.parametrize("slowed", ["", "cp p 0 10p"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_op_amp_in_positive_feedback_leaps_from_clamp_to_clamp(slowed, order):
+    clamps = "\n".join(["a1 %gd(o hi) d", "a2 %gd(lo o) d"][::order])
+    result = exact(f"vi i 0 sin(0 2 1k)\ne1 y 0 p i 1e5\nro y o 1k\n{clamps}\n{slowed}\n"
+                   ".model d ideal_diode(r_on=1u)\nvh hi 0 5\nvl lo 0 -5\nr1 o p 40k\nr2 p 0 10k\n"
+                   ".tran 1u 3m uic")
+    edges = result.edges("o")
+    assert edges[edges > 1e-3] == approx(1e-3 + (1 / 12 + np.arange(4) / 2) * 1e-3, abs=2e-8)

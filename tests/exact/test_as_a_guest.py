@@ -97,8 +97,8 @@ def test_saved_currents_and_powers_obey_kirchhoff():
 def test_the_current_of_a_switch_and_a_diode(environment):
     circuit = ("v1 in 0 dc 2 sin(0 2 1k)\nx1 in out EW_IDEAL_DIODE v_fwd=0.5 r_on=1\n"
                "a1 in %gd(out 0) sw\n.model sw ideal_switch(r_on=2 threshold=-5)")
-    result = simulate(circuit, "op", "print @a1[i]", "save in @a1[i] @a.x1.ablock[i]", "tran 10u 1m",
-                      environment=environment)
+    result = simulate(circuit, "op", "print @a1[i]", "save in @a1[i] @a.x1.ablock[i]",
+                      "tran 10u 1m", environment=environment)
     assert printed(result, "@a1[i]") == approx(0.5)
     for name in ("@a1[i]", "@a.x1.ablock[i]"):
         assert result[name] == approx(np.maximum(result["in"] - 0.5, 0) / 3, abs=1e-6)

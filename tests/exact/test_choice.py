@@ -34,6 +34,8 @@ OBSTACLES = {
 NOT_WORTH_IT = {
     ladder(60): "the circuit has 61 states",
     "a1 in g l\n.model l laplace(den=[1 1m] delay=100n)": "a1 has a delay of less than",
+    "a1 in 0 g c\n.model c comparator\nvs g x 0\nc2 x 0 1n\nh1 h 0 vs 1\na2 h 0 y c":
+        "a2 reads a signal in which an ideal edge makes an impulse",
     "c2 x 0 1u\nr2 x 0 -100": "the circuit starts unstable",
 }
 

@@ -24,6 +24,9 @@ VALUES = {
     "isolated_flyback_probed": {"mean": approx(5.1353, rel=2e-4)},
     "mains_bridge": {"io": approx(0.114, abs=5e-4)},
     "six_pulse": {"vo": approx(541.0, rel=2e-4)},
+    # These two are those of ngspice's integrator as they stand.
+    "series_bridges": {"mean": approx(397.8, rel=2e-4), "peak": approx(649.5, rel=1e-3)},
+    "choke_on_a_gigaohm": {"vo": approx(523.86, rel=3e-4)},  # On a line between two points.
     # The loop integrates.
     "isolated_llc": {"vo": approx(12, rel=2e-4)},
     "rms": {"ipp": approx(2.5, rel=1e-3), "irms": approx(2.5 / np.sqrt(12), rel=1e-2)},

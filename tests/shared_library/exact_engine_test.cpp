@@ -25,6 +25,7 @@ double worst_error(double time_constant) {
 
 TEST(ExactEngine, SendsEachPointAndReportsItsProgress) {
     Session::get().load(charging("1k"));
+    Session::command("op");  // ngspice reports at once only if the analysis has changed.
     Session::get().take_points();
     Session::get().take_progress();
     Session::command("run");

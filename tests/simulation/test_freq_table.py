@@ -7,6 +7,7 @@ import pytest
 from scipy import signal, special
 
 from support.harness import refusal, simulate
+from support.marks import stepped_only
 
 STEP = "v1 in 0 pwl(0 0 1n 1) ac 1\n"
 # The programs of 1 / sqrt(1 + s T) and exp(-sqrt(s T)).
@@ -176,6 +177,7 @@ def test_a_second_and_longer_run_gets_a_band_of_its_own():
     assert result.plots[1]["v(out)"][-1] == pytest.approx(special.erf(2), 2e-3)
 
 
+@stepped_only
 def test_an_idle_block_leaves_the_steps_alone():
     circuit = "v2 p 0 pulse(0 1 1u 1n 1n 5u 10u)\nr1 p q 1k\nc1 q 0 1n\nv1 in 0 1\na1 in out m\n"
     ours, stock = (

@@ -45,6 +45,19 @@ def recorded(check):
     return GOLDEN.read_bytes()
 
 
+def test_a_golden_file_of_the_integrators_errors_is_named_as_the_cause(check, monkeypatch):
+    tank = ("A tank at a long step\n.include edgewise.lib\nl1 out 0 1m\nc1 out 0 {} ic=1\n"
+            "a1 out 0 edge c\n.model c comparator\n.tran 20u 10m uic\n.end\n")
+    monkeypatch.setenv("EDGEWISE_ENGINE", "ngspice")
+    assert check(tank.format("1u"), "--update").code == 0
+    monkeypatch.delenv("EDGEWISE_ENGINE")
+    same, changed = check(tank.format("1u")), check(tank.format("2u"))
+    assert same.code == changed.code == 1
+    said = " ".join(same.out.split())
+    assert "now exact" in said and "--update" in said and 'solver(engine="ngspice")' in said
+    assert "exact" not in changed.out
+
+
 def test_a_missing_golden_file_fails_and_is_not_made(check):
     code, out, _ = check(deck())
     assert code == 1 and "deck.golden.raw is missing" in out and not GOLDEN.exists()

@@ -24,7 +24,7 @@ struct Size {
 };
 
 /// The work on a topology grows with the cube of the states, and that on a step with their square.
-/// benchmarks/engine_size.py shows where ngspice's sparse integrator draws level.
+/// benchmarks/engine_speed.py shows where ngspice's sparse integrator draws level.
 constexpr Size largest_worthwhile{400, 48};
 constexpr Size largest_possible{2000, 300};
 
@@ -94,7 +94,7 @@ void ExactTransient::check_size(const exact::Network& network, const exact::Part
     check(states, most.states, "states");
 }
 
-void ExactTransient::check_worth() const {
+void ExactTransient::check_worth() {
     const exact::Circuit& circuit = engine_->circuit();
     for (std::size_t number = 0; number < circuit.followers().size(); ++number) {
         const Follower& follower = circuit.followers()[number];
@@ -104,6 +104,10 @@ void ExactTransient::check_worth() const {
             throw Obstacle(std::string(instances_[circuit.follower_part(number)]->gen.GENname) +
                            " has a delay of less than " + format_number(least, 3) + " s");
         }
+    }
+    if (const std::optional<std::size_t> part = engine_->part_near_impulses(); part && !insists_) {
+        throw Obstacle(std::string(instances_[*part]->gen.GENname) +
+                       " reads a signal in which an ideal edge makes an impulse");
     }
     const bool rests = (ckt_.CKTmode & MODEUIC) == 0;
     for (const exact::Motion::Block& block : engine_->motion().blocks) {

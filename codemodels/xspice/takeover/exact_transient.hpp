@@ -41,7 +41,7 @@ public:
 
 private:
     void check_size(const exact::Network& network, const exact::Parts& parts) const;
-    void check_worth() const;
+    void check_worth();
     [[nodiscard]] exact::Recorder::Settings recording();
     void take_breakpoints();
     void hand_back();

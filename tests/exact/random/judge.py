@@ -23,6 +23,10 @@ RMS = 1e-2  # of the RMS
 # The run starts from it. A section that hangs on a gigaohm loses digits in ngspice's matrix.
 HOST_START = "ngspice's operating point is off"
 
+# The other known limit. A seed that meets only this is counted apart, and is no pass.
+LAST_DIGITS = "a current's last digits show on r_off"
+SETTLED = 1e-8  # of the run: by then after an event they must be gone
+
 FINE_STEPS = 400  # in a period, for ngspice's integrator
 LOOSE = 2e-3  # of the swing, for the mean of that integrator's absolute error
 
@@ -151,6 +155,7 @@ def point_faults(solution, times, values, swing, leaky):
     expected, window = solution.at(times), WINDOW * solution.stop
     if times[0] == 0:
         expected[0] = solution.operating_point
+    events, limits = np.array([0, *(event[0] for event in solution.events)]), set()
     suspects = np.flatnonzero((np.abs(values - expected) > POINT * swing).any(axis=1))
     ends = solution.at(times[suspects] - window), solution.at(times[suspects] + window)
     for at, before, after in zip(suspects, *ends):
@@ -162,12 +167,17 @@ def point_faults(solution, times, values, swing, leaky):
             for column in np.flatnonzero(excess > POINT * swing):
                 peak = solution.highest(column, sign, *stretch)
                 error = min(excess[column], sign * values[at, column] - peak) / swing[column]
-                if error > POINT and not (leaky and is_cut_spike(
+                if error <= POINT or (leaky and is_cut_spike(
                         solution, times[at], column, values[at, column], POINT * swing[column])):
-                    return [f"{solution.names[column]} at {times[at]:.15g} is "
-                            f"{values[at, column]:.10g}, not {expected[at, column]:.10g}: "
-                            f"{error:.2g} of its swing"]
-    return []
+                    continue
+                if (leaky and error < EXTREME and not currents(solution)[column]
+                        and np.abs(events - times[at]).min() < SETTLED * solution.stop):
+                    limits.add(LAST_DIGITS)
+                    continue
+                return [f"{solution.names[column]} at {times[at]:.15g} is "
+                        f"{values[at, column]:.10g}, not {expected[at, column]:.10g}: "
+                        f"{error:.2g} of its swing"]
+    return list(limits)
 
 
 def measure_faults(solution, times, values, swing, leaky):
