@@ -14,7 +14,7 @@ constexpr double fit_tolerance = 1e-9;
 constexpr double least_roughness = 1e-6;
 
 /// Chebyshev's, with both ends, so that one fit joins the next. The odd ones check the fit.
-const std::array<double, 2 * degree + 1> nodes = [] {
+const std::array<double, 2 * degree + 1> nodes = []() noexcept {
     std::array<double, 2 * degree + 1> found{};
     for (std::size_t k = 0; k < found.size(); ++k) {
         found[k] = (1 - std::cos(std::numbers::pi * static_cast<double>(k) / (2 * degree))) / 2;

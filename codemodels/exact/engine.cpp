@@ -40,6 +40,17 @@ Side first_side(const Wave& wave, double level, double reach) {
     return Side::on;
 }
 
+/// Whatever a diode has passed its knee by comes back as a voltage, times r_off. A limiter stops
+/// just short of its limit.
+void stop_at_knee(Wave::Crossing& crossing, const Wave& wave, double level, double sign,
+                  double from, bool is_limit) {
+    if (crossing.at != never && crossing.at > from && crossing.slope > 0) {
+        const double past = sign * (wave.value(crossing.at) - level);
+        const double aim = wave.tolerance(level) * (is_limit ? -0.25 : 0.0625);
+        crossing.at -= std::clamp((past - aim) / crossing.slope, 0.0, (crossing.at - from) / 2);
+    }
+}
+
 /// The Taylor series of size sin(2 pi phase).
 std::array<double, sine_terms> sine_series(std::span<const double> phase, double size) {
     std::array<Complex, sine_terms> turned{std::polar(1.0, full_turn * phase[0]) * size};
@@ -377,12 +388,8 @@ double Engine::search(Circuit::Guard& guard, double to) {
             wave_signal_ = no_signal;
             crossing = wave.crossing(level, sign_of(side), from, std::min(to, first));
         }
-        if (guard.is_continuous && crossing.at != never && crossing.at > from &&
-            crossing.slope > 0) {
-            // Whatever it has passed the knee by comes back as a voltage, times r_off.
-            const double past = sign_of(side) * (wave.value(crossing.at) - level);
-            const double aim = wave.tolerance(level) * (guard.watch->is_limit ? -0.25 : 0.0625);
-            crossing.at -= std::clamp((past - aim) / crossing.slope, 0.0, (crossing.at - from) / 2);
+        if (guard.is_continuous) {
+            stop_at_knee(crossing, wave, level, sign_of(side), from, guard.watch->is_limit);
         }
         if (!crossing.found) {
             const double fastest = wave.exponentials.empty() ? 0 : bound(wave.exponentials[0].rate);

@@ -77,6 +77,7 @@ struct DoubleDouble {
         return *this = *this / other;
     }
 
+    // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 takes the comparisons' 0 for a pointer.
     friend std::partial_ordering operator<=>(const DoubleDouble&, const DoubleDouble&) = default;
 
     friend DoubleDouble abs(DoubleDouble a) {

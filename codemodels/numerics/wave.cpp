@@ -13,7 +13,7 @@ constexpr int most_strides = 60;
 constexpr double least_tolerance = 1e-150;
 
 /// The largest radius for each degree.
-const std::array<double, 32> radii = [] {
+const std::array<double, 32> radii = []() noexcept {
     std::array<double, 32> found{};
     double factorial = 1;
     for (std::size_t degree = 0; degree < found.size(); ++degree) {

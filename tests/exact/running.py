@@ -1,11 +1,13 @@
 """Runs decks under the exact engine, and reads what ngspice measures."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 
 from support import harness
 
+DECKS = Path(__file__).parent / "decks"
 EXACT = {"EDGEWISE_ENGINE": "exact"}
 SOLVER = "\na0solver null solver0\n.model solver0 solver\n"
 TRACE = "\nasolver null solver\n.model solver solver(trace=true)\n"
@@ -37,3 +39,9 @@ def choice(circuit, *commands):
 
 def area(result, name):
     return np.trapz(result[name], result.scale)
+
+
+def circuit_of(name):
+    lines = (DECKS / f"{name}.cir").read_text().splitlines()[1:]
+    return "\n".join(line for line in lines if not line.startswith((".include", ".meas"))
+                     and line != ".end")

@@ -1,15 +1,13 @@
 """Converters as designers draw them, at their own step and at others, by ngspice's own `meas`."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from exact.running import choice, exact, measured
+from exact.running import DECKS, choice, circuit_of, exact, measured
 
-DECKS = Path(__file__).parent / "decks"
 OMEGA = 100 * np.pi
 VALUES = {
     # The output resistance is 1 / (4 f C), and half the charge comes from the input.
@@ -34,12 +32,6 @@ VALUES = {
     "turn_off_spike": {"vd": approx(103.54 / (1 + 2 * OMEGA * 1e-3 / np.pi / 10), rel=1e-2),
                        "vmax": approx(324.1, abs=0.1)},
 }
-
-
-def circuit_of(name):
-    lines = (DECKS / f"{name}.cir").read_text().splitlines()[1:]
-    return "\n".join(line for line in lines if not line.startswith((".include", ".meas"))
-                     and line != ".end")
 
 
 def with_step(circuit, factor):

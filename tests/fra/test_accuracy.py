@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
+from exact.running import DECKS, circuit_of, measured
 from fra.circuits import CONVERTERS, LINEAR, example
 from fra.references import voltage_mode_buck
 from support.harness import simulate
@@ -174,3 +175,15 @@ def test_the_uc3843_flyback_goes_unstable_at_its_gain_margin(fra):
         return np.ptp(means[1]) / np.ptp(means[0])
 
     assert growth(margin - 0.25) < 0.9 and growth(margin + 0.25) > 1.1
+
+
+def test_an_isolated_converter_on_which_the_integrator_gives_up(fra):
+    """Far below its resonances, an LLC stage's gain is the slope between two steady states."""
+    deck = (DECKS / "isolated_llc.cir").read_text().replace(".include edgewise.lib\n", "")
+    circuit = circuit_of("isolated_llc")
+    low, high = (measured(circuit.replace("vref ref 0 12", f"vref ref 0 {volts}")
+                          .replace("0.25u 1m", "0.25u 4m"), "avg v(ctl) from=3m")[0]
+                 for volts in (11.98, 12.02))
+    outcome = fra(deck, "200", "600")
+    expected = 1500 / (2 * np.pi * outcome.plot.scale[0]) * 0.04 / (high - low)
+    assert abs(outcome.plot["gain"][0]) == pytest.approx(expected, rel=0.02)

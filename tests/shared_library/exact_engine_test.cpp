@@ -25,13 +25,13 @@ double worst_error(double time_constant) {
 
 TEST(ExactEngine, SendsEachPointAndReportsItsProgress) {
     Session::get().load(charging("1k"));
-    Session::command("op");  // ngspice reports at once only if the analysis has changed.
     Session::get().take_points();
     Session::get().take_progress();
     Session::command("run");
     EXPECT_LT(worst_error(1e-3), 1e-12);
+    const std::string progress = Session::get().take_progress();
     EXPECT_EQ(Session::get().take_points(), Session::vector("time").size());
-    EXPECT_NE(Session::get().take_progress().find("tran"), std::string::npos);
+    EXPECT_NE(progress.find("--ready--"), std::string::npos) << progress;
 }
 
 TEST(ExactEngine, ServesSeveralLoadedCircuits) {

@@ -46,7 +46,7 @@ def recorded(check):
 
 
 def test_a_golden_file_of_the_integrators_errors_is_named_as_the_cause(check, monkeypatch):
-    tank = ("A tank at a long step\n.include edgewise.lib\nl1 out 0 1m\nc1 out 0 {} ic=1\n"
+    tank = ("A tank at a long step\nl1 out 0 1m\nc1 out 0 {} ic=1\n"
             "a1 out 0 edge c\n.model c comparator\n.tran 20u 10m uic\n.end\n")
     monkeypatch.setenv("EDGEWISE_ENGINE", "ngspice")
     assert check(tank.format("1u"), "--update").code == 0

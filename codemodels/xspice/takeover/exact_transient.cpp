@@ -194,6 +194,9 @@ bool ExactTransient::accept() {
     ckt_.CKTrhsOld[0] = 0;
     // ngspice would take a point this close to the end for the last.
     const double closing = run_.stop_time - 2 * (ckt_.CKTminBreak + 4 * run_.resolution());
+    // And it tells an application "--ready--" in a turn of its own after this time.
+    const double ready = run_.stop_time - run_.max_step;
+    const double began = recorder_->time();
     bool goes_on = true;
     for (int count = 1; goes_on; ++count) {
         const bool has_point = recorder_->next();
@@ -202,7 +205,8 @@ bool ExactTransient::accept() {
             continue;
         }
         points_ += has_point ? 1 : 0;
-        if (!has_point || is_finished() || (count >= points_in_a_turn && time < closing)) {
+        const bool is_due = count >= points_in_a_turn || (time > ready && began <= ready);
+        if (!has_point || is_finished() || (is_due && time < closing)) {
             break;
         }
         probes_->show(time, recorder_->values());

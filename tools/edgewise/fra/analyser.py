@@ -1,6 +1,7 @@
 """The whole measurement: settle, choose the amplitude on a few tones, and inject them all."""
 
 import math
+import re
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -25,6 +26,8 @@ _LEAST_ERROR = 4e-3
 _DEAD_GAIN, _NO_GAIN = 1e-2, 1e-9
 # A gap that may hide a crossing gets three more points, this many times over.
 _REFINEMENTS, _MOST_GAPS = 2, 4
+_GIVES_UP = re.compile(r"(?i)timestep too small|no consistent state")
+_NOT_TAKEN = "the exact engine cannot solve"
 
 
 def analyse(
@@ -34,8 +37,23 @@ def analyse(
     if (points := tones.count(request.lowest, request.highest, request.points)) > MOST_POINTS:
         raise UserError(f"{points} frequencies are more than the {MOST_POINTS} that are allowed")
     circuit = wiring.wire(deck.read(path, changed), request)
+    # The exact engine's points move with the signals, and the lines between them hide faint tones.
+    try:
+        return _analyse(circuit, request, supervisor, "ngspice")
+    except CircuitFailure as failure:
+        if not _GIVES_UP.search(str(failure)):
+            raise
+        try:
+            return _analyse(circuit, request, supervisor, "exact")
+        except CircuitFailure as second:
+            raise failure if _NOT_TAKEN in str(second) else second from None
+
+
+def _analyse(
+    circuit: wiring.Wiring, request: Request, supervisor: Supervisor, engine: str
+) -> Response:
     with ExitStack() as closer:
-        workshop = Workshop(circuit, request, supervisor, closer)
+        workshop = Workshop(circuit, request, supervisor, closer, engine)
         workshop.refuse_too_long(None)
         for is_last in (False, True):
             rest = workshop.settle()

@@ -61,8 +61,8 @@ class Supervisor:
 class Bench:
     """Its methods return at once; `Supervisor.wait_for` waits for the result."""
 
-    def __init__(self, circuit: wiring.Wiring, tones: int, save_all: bool) -> None:
-        self.session = Session(circuit.deck.path, circuit.circuit(tones, save_all))
+    def __init__(self, circuit: wiring.Wiring, tones: int, save_all: bool, engine: str) -> None:
+        self.session = Session(circuit.deck.path, circuit.circuit(tones, save_all), engine)
         self.time = 0.0  # That it has been told to reach.
         self.saved_from = 0.0
         self._circuit, self._tones = circuit, tones

@@ -23,6 +23,8 @@ from edgewise.results.waveforms import Array
 # Steps in a period of the highest tone, and in a switching period. The integration then warps a
 # frequency by 0.05 %, or 0.2 % with Gear's method, and the ripple's chords add little noise.
 _STEPS_A_TONE, _STEPS_A_CYCLE = 80, 32
+# The exact engine's points are cheap and uneven, so it gets this many times as many.
+_EXACT_POINTS = 4
 # The circuit is not run anew for a step that is less than this much too long.
 _STEP_LEEWAY = 2.001
 # Tones further below the highest get a run of their own, if its steps may be so much longer.
@@ -37,9 +39,10 @@ _FIRST_STEPS = 5000
 
 class Workshop:
     def __init__(
-        self, circuit: wiring.Wiring, request: Request, supervisor: Supervisor, closer: ExitStack
+        self, circuit: wiring.Wiring, request: Request, supervisor: Supervisor, closer: ExitStack,
+        engine: str,
     ) -> None:
-        self._circuit, self._request = circuit, request
+        self._circuit, self._request, self._engine = circuit, request, engine
         self._supervisor, self._closer = supervisor, closer
         self._wanted = tones.wanted(request.lowest, request.highest, request.points)
         self.scout = self._open(save_all=True)
@@ -52,7 +55,8 @@ class Workshop:
         self._points_a_second = self._values_a_second = self._seconds_a_second = 0.0
 
     def step(self, band: Array) -> float:
-        return min(self._own.max_step, self._cycle_step, 1 / (_STEPS_A_TONE * float(band[-1])))
+        step = min(self._own.max_step, self._cycle_step, 1 / (_STEPS_A_TONE * float(band[-1])))
+        return step / _EXACT_POINTS if self._engine == "exact" else step
 
     def bands(self, switching: float | None) -> list[Array]:
         """From the highest down. Tones whose sidebands fall far down get one of their own."""
@@ -149,7 +153,8 @@ class Workshop:
         return measure(benches, comb, peak, begin, wait, patience, self._supervisor)
 
     def _open(self, save_all: bool) -> Bench:
-        bench = Bench(self._circuit, max(len(self._wanted), tones.TRIAL_TONES), save_all)
+        count = max(len(self._wanted), tones.TRIAL_TONES)
+        bench = Bench(self._circuit, count, save_all, self._engine)
         self._closer.callback(bench.session.close)
         return bench
 

@@ -20,9 +20,12 @@ _ROUTINE = re.compile(
 
 
 class Session:
-    """Runs `circuit` as if it stood in the place of `deck`. Commands are sent, and then polled."""
+    """Runs `circuit` as if it stood in the place of `deck`. Commands are sent, and then polled.
 
-    def __init__(self, deck: Path, circuit: str) -> None:
+    `engine` holds where neither the deck nor the environment chooses one.
+    """
+
+    def __init__(self, deck: Path, circuit: str, engine: str) -> None:
         self._folder = system.scratch_folder()
         self._scratch = Path(self._folder.name)
         self._driver = driver.prepare(deck, circuit, self._scratch, is_changed=True)
@@ -30,6 +33,7 @@ class Session:
         self._batches = 0
         environment = dict(self._driver.environment)
         environment.pop("DISPLAY", None)
+        environment["EDGEWISE_ENGINE"] = environment.get("EDGEWISE_ENGINE") or engine
         # Idle threads must not spin, since several sessions share the cores.
         environment.setdefault("OMP_WAIT_POLICY", "passive")
         with self._logs[0].open("wb") as stdout, self._logs[1].open("wb") as stderr:
