@@ -3,9 +3,11 @@
 It shows where they draw level, what a cycle costs before the start time, and the cost of loading.
 """
 
+import re
+
 from runner import measure
 
-ROUNDS = 5
+ROUNDS = 3
 CLOCK = 'aclock null g clock\n.model clock oscillator(shape="square" freq=100k duty=0.4)\n'
 MODELS = ".model sw ideal_switch(r_on=50m)\n.model d ideal_diode(v_fwd=0.5 r_on=20m)\n"
 
@@ -29,6 +31,18 @@ def bucks(states: int) -> str:
     return f"vin p 0 12\nrin p in 0.1\n{MODELS}{stages}.save o0\n.tran 1u 2m uic"
 
 
+def phases(states: int) -> str:
+    """The same stages on one clock frequency, evenly spread."""
+    return re.sub(r'c(\d+) oscillator\(shape="square" freq=\S+',
+                  lambda found: f'c{found[1]} oscillator(shape="square" freq=100k '
+                  f"phase={720 * int(found[1]) / states})", bucks(states))
+
+
+def coarse(states: int) -> str:
+    """A step that is too long to draw the sine, which ngspice's integrator takes as it is."""
+    return ladder(states).replace(CLOCK, "vg g 0 sin(0 1 100k)\n")
+
+
 def buck(cycles: int) -> str:
     return (f"vin in 0 12\n{CLOCK}{MODELS}as g %gd(in x) sw\nad %gd(0 x) d\nl1 x out 47u\n"
             f"c1 out 0 100u\nr1 out 0 2\n.save out\n.tran 5u {cycles * 10}u {cycles * 10 - 10}u")
@@ -43,7 +57,8 @@ def seconds(decks: list[tuple[str, bool]]) -> list[float]:
 def main() -> None:
     print("| Circuit | States | ngspice's integrator | Over `exact` | Over `auto` |")
     print("|---|---:|---:|---:|---:|")
-    for circuit, sizes in ((ladder, (12, 24, 48, 96)), (bucks, (4, 8, 16, 24, 48))):
+    for circuit, sizes in ((ladder, (12, 48, 96, 200)), (bucks, (4, 8, 10, 12)),
+                           (phases, (8, 16, 20)), (coarse, (1, 12))):
         for states in sizes:
             stepped, exact, auto = seconds([(circuit(states) + solver(engine), True)
                                             for engine in ("ngspice", "exact", "auto")])

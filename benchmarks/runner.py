@@ -1,6 +1,7 @@
 """Runs one deck in ngspice and measures it."""
 
 import math
+import os
 import re
 import resource
 import subprocess
@@ -42,8 +43,10 @@ def children_seconds() -> float:
 def measure(circuit: str, with_pack: bool, limit: float = 600) -> Measurement:
     """The run fails after `limit` CPU seconds.
 
-    A rival's deck does not pay for loading the pack.
+    A rival's deck does not pay for loading the pack. EDGEWISE_NOREFVALUE turns off ngspice's
+    progress line for all alike.
     """
+    quiet = ["-D", "norefvalue"] if os.environ.get("EDGEWISE_NOREFVALUE") else []
     include = f'.include "{pack.library()}"' if with_pack else "*"
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "deck.cir").write_text(
@@ -53,7 +56,7 @@ def measure(circuit: str, with_pack: bool, limit: float = 600) -> Measurement:
         # GNU time, because a child of Python would inherit Python's own peak memory.
         process = subprocess.run(
             ["/usr/bin/time", "-f", "peak = %M", pack.ngspice(), "-b", "-n", "-r", "out.raw",
-             "deck.cir"],
+             *quiet, "deck.cir"],
             cwd=folder,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,

@@ -73,6 +73,7 @@ struct Traits {
     bool undamped = false;      ///< No hysteresis and no delay, so nothing sets a frequency.
     double swing = 0;           ///< Between its output levels.
     double longest_step = never;
+    double frequency = 0;  ///< If it is a clock.
     /// If not 0, each crossing gets a time point within this before it, and one after it.
     double enclosure = 0;
 };

@@ -175,6 +175,9 @@ const Motion& Topology::motion(double run_length) {
     if (motion_) {
         return *motion_;
     }
+    if (!solved_) {
+        solved_.emplace(assembly_.solve(forms_));
+    }
     const StateEquations& equations = solved_->equations;
     const Columns& columns = equations.columns();
     const MotionBuilder builder(equations, assembly_.storage(), slow_resolution / run_length);
@@ -204,12 +207,27 @@ const Motion& Topology::motion(double run_length) {
     return motion_.emplace(std::move(motion));
 }
 
-/// It reckons with rows that are full, each in the larger of its two shapes.
-Topologies::Topologies(const Assembly& assembly) : assembly_(assembly) {
-    const Assembly::Place& totals = assembly.totals();
-    const std::size_t rows = 2 * totals.auxiliary + 3 * totals.state + 3 * totals.signal;
-    const std::size_t row_bytes = 100 + sizeof(Row::Entry) * (2 * totals.state + 8);
-    capacity_ = most_bytes / (rows * row_bytes);
+std::size_t Topology::bytes() const {
+    const auto size = [](const auto& weights) { return 48 + std::span(weights).size_bytes(); };
+    std::size_t sum = sizeof(Topology) + 2 * size(forms_);
+    const auto add = [&](const std::vector<InstantRow>& rows) {
+        for (const InstantRow& row : rows) {
+            sum += size(row.states) + size(row.feeds);
+        }
+    };
+    add(signals_);
+    if (motion_) {
+        add(motion_->impulses);
+        for (const Motion::Mode& mode : motion_->modes) {
+            sum += size(mode.couplings) + size(mode.drives) + size(mode.start);
+        }
+        for (const auto* rows : {&motion_->states, &motion_->signals, &motion_->outputs}) {
+            for (const ModalRow& row : *rows) {
+                sum += size(row.modes) + size(row.feeds);
+            }
+        }
+    }
+    return 2 * sum;  // A vector may have as much room again.
 }
 
 std::size_t Topologies::Hash::operator()(const std::vector<Form>& forms) const {
@@ -224,12 +242,27 @@ std::shared_ptr<Topology> Topologies::find(const std::vector<Form>& forms) {
     if (const auto found = known_.find(forms); found != known_.end()) {
         return found->second;
     }
-    if (known_.size() >= capacity_) {
-        known_.clear();
+    if (newest_) {
+        newest_->drop_equations();
     }
-    ++built_;
-    auto topology = std::make_shared<Topology>(assembly_, forms);
-    return known_[forms] = std::move(topology);
+    // Counted so seldom, they outgrow the limit by a sixteenth at most.
+    if (built_++ % (1 + known_.size() / 16) == 0) {
+        make_room();
+    }
+    newest_ = std::make_shared<Topology>(assembly_, forms);
+    return known_[forms] = newest_;
+}
+
+/// It forgets at random, since forgetting the oldest would miss every time in a long cycle.
+void Topologies::make_room() {
+    std::size_t sum = 0;
+    for (const auto& [forms, topology] : known_) {
+        sum += topology->bytes();
+    }
+    if (sum > most_bytes) {
+        std::erase_if(known_,
+                      [count = built_](const auto& /*entry*/) mutable { return ++count % 4 == 0; });
+    }
 }
 
 }  // namespace edgewise::exact

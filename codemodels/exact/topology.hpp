@@ -79,6 +79,10 @@ public:
     /// out on demand. `run_length` decides which slow modes are told apart.
     const Motion& motion(double run_length);
 
+    /// They are large, and `motion` can work them out again.
+    void drop_equations() { solved_.reset(); }
+    [[nodiscard]] std::size_t bytes() const;
+
     /// The step that has lately suited it, or 0.
     [[nodiscard]] double& horizon() { return horizon_; }
 
@@ -91,12 +95,12 @@ private:
     double horizon_ = 0;
 };
 
-/// The topologies that have been met. When they would fill too much memory, all are forgotten.
+/// The topologies that have been met. When they would fill too much memory, some are forgotten.
 class Topologies {
 public:
-    static constexpr std::size_t most_bytes = std::size_t{64} << 20;
+    static constexpr std::size_t most_bytes = std::size_t{256} << 20;
 
-    explicit Topologies(const Assembly& assembly);
+    explicit Topologies(const Assembly& assembly) : assembly_(assembly) {}
 
     [[nodiscard]] std::shared_ptr<Topology> find(const std::vector<Form>& forms);
     [[nodiscard]] std::size_t built() const { return built_; }
@@ -106,8 +110,10 @@ private:
         std::size_t operator()(const std::vector<Form>& forms) const;
     };
 
+    void make_room();
+
     const Assembly& assembly_;
-    std::size_t capacity_;
+    std::shared_ptr<Topology> newest_;
     std::size_t built_ = 0;
     std::unordered_map<std::vector<Form>, std::shared_ptr<Topology>, Hash> known_;
 };

@@ -39,6 +39,11 @@ public:
     [[nodiscard]] Piece piece_at(double time) const;
     [[nodiscard]] double value(double time) const;
 
+    /// Of one that repeats its pieces within the run, or else 0.
+    [[nodiscard]] double frequency(double stop) const {
+        return cycles_ > 2 && origin_ + 2 * period_ < stop ? 1 / period_ : 0;
+    }
+
     /// The pieces in a run that ends at `stop`, or about as many.
     [[nodiscard]] double piece_count(double stop) const;
 

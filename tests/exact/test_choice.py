@@ -36,6 +36,11 @@ NOT_WORTH_IT = {
     "a1 in g l\n.model l laplace(den=[1 1m] delay=100n)": "a1 has a delay of less than",
     "a1 in 0 g c\n.model c comparator\nvs g x 0\nc2 x 0 1n\nh1 h 0 vs 1\na2 h 0 y c":
         "a2 reads a signal in which an ideal edge makes an impulse",
+    ".model s ideal_switch\n" + "".join(
+        f"vg{k} g{k} 0 pulse(0 1 0 1u 1u 40u {100 + k}u)\nas{k} g{k} %gd(in 0) s\n"
+        for k in range(6)): "the circuit switches on more than 5 different clocks",
+    ladder(20) + ".model d ideal_diode\n" + "".join(f"ad{k} %gd(n{k} 0) d\n" for k in range(1, 16)):
+        "the circuit has 15 switches and diodes, and 21 states",
     "c2 x 0 1u\nr2 x 0 -100": "the circuit starts unstable",
 }
 

@@ -15,10 +15,11 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from edgewise import rawfile
+from edgewise import pack, rawfile
 from edgewise.check import directives
 from edgewise.errors import UserError
 
+LIBRARY = pack.library()
 GOLDEN = Path("deck.golden.raw")
 ABORT = "v2 in 0 1\n.control\nrun\nquit 0\n.endc"
 
@@ -46,7 +47,8 @@ def recorded(check):
 
 
 def test_a_golden_file_of_the_integrators_errors_is_named_as_the_cause(check, monkeypatch):
-    tank = ("A tank at a long step\nl1 out 0 1m\nc1 out 0 {} ic=1\n"
+    tank = (f'A tank at a long step\n.include "{LIBRARY}"\n'
+            "l1 out 0 1m\nc1 out 0 {} ic=1\n"
             "a1 out 0 edge c\n.model c comparator\n.tran 20u 10m uic\n.end\n")
     monkeypatch.setenv("EDGEWISE_ENGINE", "ngspice")
     assert check(tank.format("1u"), "--update").code == 0

@@ -59,7 +59,7 @@ public:
     // The exact engine. At a constant frequency the output is a source, and the corners are timers.
     // Otherwise the phase is a state, the corners are its crossings, and the form is 1 in the first
     // part of a slope.
-    [[nodiscard]] static Traits traits() { return {}; }
+    [[nodiscard]] Traits traits() const { return {.frequency = std::abs(freq_)}; }
     [[nodiscard]] Equations equations(const State& state, Form form) const;
     void enter(State& state, const Scratch& scratch, Moment& moment) const;
     void react(State& state, Moment& moment) const;

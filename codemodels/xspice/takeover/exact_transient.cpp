@@ -1,6 +1,7 @@
 #include "xspice/takeover/exact_transient.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "xspice/survey.hpp"
 #include "xspice/takeover/front_end.hpp"
@@ -34,6 +35,31 @@ constexpr double telling_growth = 10;
 
 /// Of the maximum step. The engine's steps are no longer than a delay, and ngspice's may be.
 constexpr double shortest_worthwhile_delay = 0.25;
+
+/// Each combination of switches and diodes that comes up is a topology to work out. They become too
+/// many with so many unrelated clocks, and too dear with so many paths times states.
+constexpr std::size_t most_worthwhile_clocks = 5;
+constexpr std::size_t most_worthwhile_product = 300;
+
+void check_topologies(const exact::Circuit& circuit) {
+    std::set<double> frequencies{0};
+    std::size_t paths = 0;
+    for (std::size_t part = 0; part < circuit.parts().size(); ++part) {
+        frequencies.insert(circuit.traits(part).frequency);
+        paths += circuit.parts()[part]->conducts() ? 1 : 0;
+    }
+    for (const exact::Network::Source& source : circuit.assembly().network().sources) {
+        frequencies.insert(source.waveform.frequency(circuit.run().stop_time));
+    }
+    if (std::min(frequencies.size() - 1, paths) > most_worthwhile_clocks) {
+        throw Obstacle("the circuit switches on more than " +
+                       std::to_string(most_worthwhile_clocks) + " different clocks");
+    }
+    if (paths * circuit.states().size() > most_worthwhile_product) {
+        throw Obstacle("the circuit has " + std::to_string(paths) + " switches and diodes, and " +
+                       std::to_string(circuit.states().size()) + " states");
+    }
+}
 
 std::string count_of(std::size_t count, const char* one, const char* many) {
     return std::to_string(count) + " " + (count == 1 ? one : many);
@@ -108,6 +134,9 @@ void ExactTransient::check_worth() {
     if (const std::optional<std::size_t> part = engine_->part_near_impulses(); part && !insists_) {
         throw Obstacle(std::string(instances_[*part]->gen.GENname) +
                        " reads a signal in which an ideal edge makes an impulse");
+    }
+    if (!insists_) {
+        check_topologies(circuit);
     }
     const bool rests = (ckt_.CKTmode & MODEUIC) == 0;
     for (const exact::Motion::Block& block : engine_->motion().blocks) {
