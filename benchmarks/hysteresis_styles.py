@@ -9,6 +9,7 @@ CPU time of the whole ngspice process, the least of five runs, as a ratio to tha
 """
 
 import argparse
+import os
 import re
 import resource
 import sys
@@ -68,6 +69,7 @@ def draw(results: dict[str, Result], image: str) -> None:
 
 
 def main() -> None:
+    os.environ["EDGEWISE_ENGINE"] = "ngspice"  # One engine for all styles.
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--step", default="10n", help="the largest time step")
     parser.add_argument("--plot", help="draw the five macro-models' loops into this file")

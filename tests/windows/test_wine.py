@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from edgewise import __version__
+from exact.running import circuit_of
 
 WINDOWS = Path(os.environ["EDGEWISE_BUILD_DIR"]) / "windows"
 DRIVE = WINDOWS / "wine/drive_c"
@@ -93,3 +94,14 @@ def tool(ngspice, *arguments):
 def test_the_examples_match_their_goldens(unpacked, ngspice):
     count = len(list(unpacked.glob("spice_examples/*/*.golden.raw")))
     assert count > 30 and f"\n{count} passed" in tool(ngspice, "check", unpacked / "spice_examples")
+
+
+def test_the_exact_engine_runs_and_resumes(unpacked, ngspice):
+    (unpacked / "exact.cir").write_text(
+        "An isolated flyback\n.include edgewise.lib\nx1 EW_SOLVER engine=1 trace=1\n"
+        + circuit_of("isolated_flyback")
+        + "\n.control\nstop after 1000\nrun\ndelete all\nresume\n"
+        "meas tran iin avg i(vin) from=1m\nquit\n.endc\n.end\n")
+    log = output(ngspice, "-b", "exact.cir", cwd=unpacked)
+    assert "the exact engine solves" in log
+    assert float(re.search(r"iin *= *(\S+)", log)[1]) == pytest.approx(-0.06496, rel=2e-4)

@@ -7,7 +7,6 @@ import zlib
 from dataclasses import replace
 from pathlib import Path
 
-from edgewise import pack
 from edgewise.check import directives, golden, limits
 from edgewise.check.outcome import Outcome, Status, Test
 from edgewise.compare import comparison, wording
@@ -137,7 +136,7 @@ class _Trial:
     def _matches_under_ngspice(self, text: str) -> bool:
         """Whether the golden file holds what ngspice's integrator gives, and so its errors."""
         recorded = golden.read(self._path)
-        if pack.code_models() is None or recorded[0].is_foreign or not (
+        if recorded[0].is_foreign or not (
             any(plot.name.startswith("Transient") for plot in recorded)
             and any(_CODE_MODEL.search(each) for each in walk.texts(self._deck, text))
         ):
