@@ -133,7 +133,9 @@ double Recorder::value_of(std::size_t output) const {
 bool Recorder::next() {
     for (int steps = 0; steps < steps_in_a_turn; ++steps) {
         const double first = std::max(settings_.start_time, resolution_);
-        if (!has_point_ && step_end() < first && step_end() < stop_) {
+        // An edge on the start time is drawn, whichever way the two were rounded.
+        const double edge = std::max(first - resolution_, resolution_);
+        if (!has_point_ && step_end() < edge && step_end() < stop_) {
             time_ = step_end();
             engine_.advance(std::max(first - time_, settings_.longest_step));
             continue;

@@ -81,6 +81,14 @@ def test_a_start_time_leaves_out_the_points_and_nothing_else():
     assert late["out"][-1] == approx(whole["out"][-1], rel=1e-11)
 
 
+@pytest.mark.parametrize("roundings", [-3, 0, 3])
+def test_an_edge_on_the_start_time_is_drawn(roundings):
+    start = 1.4e-3 + roundings * np.spacing(1.4e-3)
+    result = exact('a1 null g clock\n.model clock oscillator(shape="square" freq=100k)\n'
+                   f".tran 5u 1.5m {start!r}")
+    assert list(result["g"][:2]) == [0, 1] and result.scale[1] == approx(1.4e-3, rel=1e-12)
+
+
 def test_saved_currents_and_powers_obey_kirchhoff():
     names = "@asw[i] @ad[i] @c1[i] @r1[i] @i1[current] @l1[i] @l1[p] @c1[p] @r1[p]"
     result = exact(f"{BUCK}.save all {names}\n.tran 5u 200u")

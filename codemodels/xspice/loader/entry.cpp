@@ -22,6 +22,11 @@ void* xspice_own_CMdevs();
 void* xspice_own_CMgetCoreItfPtr();
 }
 
+/// A library may define this to replace entries of a device's function table before ngspice sees
+/// it. `shared_host` tells libngspice from the executable. No header declares it, since that would
+/// make the definition weak too, which MinGW may fail to link.
+extern "C" [[gnu::weak]] void xspice_customise_device(SPICEdev* device, bool shared_host);
+
 namespace xspice_loader {
 namespace {
 

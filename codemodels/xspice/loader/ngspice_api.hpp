@@ -27,7 +27,3 @@ namespace xspice_loader {
 [[nodiscard]] const IFsimulator& host_simulator();
 
 }  // namespace xspice_loader
-
-/// A library may define this to replace entries of a device's function table before ngspice sees
-/// it. `shared_host` tells libngspice from the executable.
-extern "C" [[gnu::weak]] void xspice_customise_device(SPICEdev* device, bool shared_host);
