@@ -70,7 +70,8 @@ std::array<double, sine_terms> sine_series(std::span<const double> phase, double
 Engine::Engine(Network network, Parts parts, const Run& run, std::span<const double> solution,
                std::span<const DoubleDouble> charges)
     : circuit_(std::move(network), std::move(parts), run, solution, charges),
-      resolution_(run.resolution()) {
+      resolution_(run.resolution()),
+      from_bias_(charges.empty()) {
     open();
     circuit_.settle();
     plan(run.max_step);
@@ -124,7 +125,9 @@ double Engine::impulse(std::size_t output) const {
         return 0;
     }
     const Reading area = read(motion_->impulses[output], circuit_.states(), circuit_.sources());
-    return std::abs(area.value) > away * rounding_share * area.magnitude ? area.value : 0;
+    // The states of an operating point fit each other only to ngspice's tolerance.
+    const double share = steps_ == 0 && from_bias_ ? circuit_.run().reltol : away * rounding_share;
+    return std::abs(area.value) > share * area.magnitude ? area.value : 0;
 }
 
 double Engine::pulse(std::size_t output) const {

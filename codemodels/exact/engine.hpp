@@ -81,6 +81,7 @@ private:
 
     Circuit circuit_;
     double resolution_;
+    bool from_bias_;
     const Motion* motion_ = nullptr;
     Flow flow_;
     Step step_;

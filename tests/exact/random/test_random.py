@@ -20,7 +20,8 @@ def label(seed):
     return f"{seed}-{generate(seed).family}"
 
 
-@pytest.mark.parametrize("seed", SEEDS, ids=label)
+# The last has a floating star, whose currents at the operating point do not quite add up.
+@pytest.mark.parametrize("seed", [*SEEDS, 2073], ids=label)
 def test_the_exact_engine(seed):
     faults = judge_exact(generate(seed))
     if faults in ([HOST_START], [LAST_DIGITS]):
