@@ -5,15 +5,11 @@ It shows where they draw level, what a cycle costs before the start time, and th
 
 import re
 
-from runner import measure
+from runner import measure, solver
 
 ROUNDS = 3
 CLOCK = 'aclock null g clock\n.model clock oscillator(shape="square" freq=100k duty=0.4)\n'
 MODELS = ".model sw ideal_switch(r_on=50m)\n.model d ideal_diode(v_fwd=0.5 r_on=20m)\n"
-
-
-def solver(engine: str) -> str:
-    return f'\nasolver null solver\n.model solver solver(engine="{engine}")\n'
 
 
 def ladder(states: int) -> str:

@@ -16,7 +16,7 @@ from pathlib import Path
 import scaling
 from cases import CASES
 from cases.contest import Case, Contender, Setting
-from runner import measure
+from runner import measure, solver
 from settings import Search, Trial
 
 # A rival is given up once it needs this many times the iterations of a better one.
@@ -24,7 +24,6 @@ OUTCLASSED = 2
 ROUNDS = 9
 LONG_RUN = 5.0  # Seconds; steady enough to be timed once.
 BEST_SETTINGS = Path(__file__).with_name("best_settings.json")
-STEPPED = '\nasolver null solver\n.model solver solver(engine="ngspice")\n'
 
 
 def lineup(case: Case) -> list[Contender]:
@@ -33,7 +32,8 @@ def lineup(case: Case) -> list[Contender]:
     if not case.is_linear:
         return case.contenders
     assert isinstance(ours.parts, str)
-    stepped = replace(ours, name="ours, under ngspice's integrator", parts=ours.parts + STEPPED)
+    stepped = replace(ours, name="ours, under ngspice's integrator",
+                      parts=ours.parts + solver("ngspice"))
     return [ours, stepped, *rivals]
 
 

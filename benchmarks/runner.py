@@ -35,6 +35,11 @@ class Measurement:
         return float(found[1]) if found else float("nan")
 
 
+def solver(engine: str) -> str:
+    """The lines that choose a deck's engine."""
+    return f'\nasolver null solver\n.model solver solver(engine="{engine}")\n'
+
+
 def children_seconds() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from runner import Measurement, measure
+from runner import Measurement, measure, solver
 from scipy import signal
 
 ROUNDS = 9
@@ -56,7 +56,7 @@ def run(part: str, count: int, points: int) -> Measurement:
     ]
     lines += [f".model m {card}", ".save v(o0)", f".tran 2u {2e-6 * points!r} 0 2u"]
     if part in OURS:
-        lines += ["asolver null solver", '.model solver solver(engine="ngspice")']
+        lines.append(solver("ngspice"))
     return measure("\n".join(lines), part in OURS)
 
 

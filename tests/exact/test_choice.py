@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from exact.running import choice, exact
+from exact.running import SOLVER, choice, exact
 from support.harness import INTEGRATOR, run, simulate
 
 BASE = "v1 in 0 sin(0 1 1k)\nr1 in out 1k\nc1 out 0 100n\n.tran 10u 2m\n"
@@ -50,7 +50,7 @@ def test_other_circuits_run_just_as_under_ngspices_integrator(parts):
     reason = (OBSTACLES | NOT_WORTH_IT)[parts]
     assert choice(BASE + parts).startswith(
         f"ngspice's integrator solves this transient, since {reason}")
-    circuit = f"{BASE}{parts}\na0 null s0\n.model s0 solver"
+    circuit = f"{BASE}{parts}{SOLVER}"
     left, asked = run(circuit, environment={"EDGEWISE_ENGINE": ""}), run(circuit,
                                                                          environment=INTEGRATOR)
     assert np.array_equal(left.scale, asked.scale) and np.array_equal(left["out"], asked["out"])
@@ -66,7 +66,7 @@ def test_exact_stops_with_the_name_of_the_part(parts):
 
 @pytest.mark.parametrize("parts", NOT_WORTH_IT, ids=lambda parts: parts[:30])
 def test_exact_takes_what_auto_finds_not_worth_it(parts):
-    result = exact(f"{BASE}{parts}\na0 null s0\n.model s0 solver")
+    result = exact(f"{BASE}{parts}{SOLVER}")
     lag = 2e3 * np.pi * 1e-4
     angle = 2e3 * np.pi * result.scale
     expected = np.sin(angle) - lag * np.cos(angle) + lag * np.exp(-result.scale / 1e-4)
