@@ -95,7 +95,7 @@ void Circuit::assemble(Network network) {
     peaks_.assign(totals.state, 0);
     values_ = magnitudes_ = before_ = std::vector<double>(totals.signal);
     forms_.resize(parts_.size());
-    forms_changed_ = true;
+    forms_changed_ = has_jumped_ = true;
     fed_back_.reset();
     guards_.clear();
     followers_.clear();
@@ -228,6 +228,7 @@ void Circuit::move_to(Time time, Flow& flow, double share) {
     }
     ++instant_;
     pulses_.clear();
+    has_jumped_ = false;
     if (now_.since(last_progress_) > resolution_) {
         last_progress_ = now_;
         slack_ = 1;

@@ -69,9 +69,8 @@ public:
     [[nodiscard]] const Sources& sources() const { return *sources_; }
     [[nodiscard]] Sources& sources() { return *sources_; }
     [[nodiscard]] std::span<Guard> guards() { return guards_; }
-    [[nodiscard]] bool is_diode(const Guard& guard) const {
-        return guard.is_continuous && parts_[guard.part]->conducts();
-    }
+    /// Whether anything but a diode or a limiter has acted in this instant.
+    [[nodiscard]] bool has_jumped() const { return has_jumped_; }
     [[nodiscard]] std::span<const Pulse> pulses() const { return pulses_; }
     /// With the numbers of the whole circuit.
     [[nodiscard]] std::span<const Follower> followers() const { return followers_; }
@@ -188,6 +187,7 @@ private:
     std::shared_ptr<Topology> topology_;
     bool forms_changed_ = true;
     bool changed_ = false;  ///< Anything, since the signals were read.
+    bool has_jumped_ = false;
     std::vector<double> values_;
     std::vector<double> magnitudes_;
     std::vector<double> before_;

@@ -42,6 +42,7 @@ void Circuit::settle() {
         read_signals();
     }
     if (is_due(next_due_)) {
+        has_jumped_ = true;
         fire_sources();
         react_all(true);
     }
@@ -240,6 +241,7 @@ void Circuit::react(std::size_t part) {
         changed_ = true;
     }
     member.pending = moment.switched = false;
+    has_jumped_ = has_jumped_ || !member.traits.is_continuous;
     try {
         parts_[part]->react(moment);
     } catch (const DeviceError& error) {

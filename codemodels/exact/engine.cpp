@@ -173,10 +173,6 @@ void Engine::advance(double longest) {
     step_.encloses = false;
     const bool is_due = Time(circuit_.next_due()).since(circuit_.now()) <= resolution_;
     step_.follows_event = !turns_.empty() || is_due;
-    step_.follows_knee =
-        !turns_.empty() && !is_due && std::ranges::all_of(turns_, [this](const Turn& turn) {
-            return circuit_.is_diode(*turn.guard);
-        });
     if (step_.follows_event) {
         turn_guards();
     }
@@ -194,7 +190,6 @@ void Engine::resume(Network network, const std::vector<bool>& altered,
                     std::span<const double> solution) {
     circuit_.rewire(std::move(network), altered, solution);
     step_.follows_event = true;
-    step_.follows_knee = false;
     circuit_.settle();
     plan(circuit_.run().max_step);
 }
@@ -210,7 +205,6 @@ void Engine::turn_guards() {
 void Engine::plan(double longest) {
     while (!try_step(longest)) {
         step_.follows_event = true;
-        step_.follows_knee = false;
         turn_guards();
     }
 }
@@ -279,7 +273,8 @@ void Engine::keep_turns(double first, bool shifted) {
 /// Returns the length that it has solved, which may be shorter.
 double Engine::solve(double length) {
     motion_ = &circuit_.topology().motion(circuit_.run().stop_time);
-    flow_.begin(*motion_, circuit_.states(), circuit_.sources());
+    flow_.begin(*motion_, circuit_.states(), circuit_.sources(),
+                steps_ == 0 ? from_bias_ : !circuit_.has_jumped());
     wave_signal_ = no_signal;
     for (int pass = 1;; ++pass) {
         circuit_.sources().expand(length);

@@ -17,7 +17,6 @@ public:
         Time end;
         double scale = 0;  ///< The seconds of which its waves take shares. It may end earlier.
         bool follows_event = true;
-        bool follows_knee = false;  ///< Only diodes have turned at its start.
         bool encloses = false;      ///< A part wants a point just after its start.
         std::vector<double> marks;  ///< Times in it at which parts want points.
     };

@@ -11,9 +11,21 @@ constexpr std::size_t most_terms = 40;
 /// In a step, a mode that grows does so by at most exp(2).
 constexpr double most_growth = 2;
 
+/// In time constants of a mode: from this length of a step on, the rates know it better.
+constexpr double stiff_step = 100;
+
+/// In the states' own rounding: how far the rates may move a transient. A diode passes its knee by
+/// the last digits of the voltage on r_on, and an operating point has those too. A greater change
+/// is a real one, as when a clamp in positive feedback lets go.
+constexpr double most_smooth_correction = 1e6;
+constexpr double most_correction_after_jump = 4;
+
 }  // namespace
 
-void Flow::begin(const Motion& motion, std::span<const Reading> states, const Sources& sources) {
+void Flow::begin(const Motion& motion, std::span<const Reading> states, const Sources& sources,
+                 bool smooth) {
+    smooth_ = smooth;
+    rates_.resize(states.size());
     motion_ = &motion;
     sources_ = &sources;
     stride_ = most_terms + motion.largest_block;
@@ -87,6 +99,26 @@ void Flow::expand_slow(const Motion::Block& block) {
     }
 }
 
+/// The rate of a single mode is that of its polynomial plus its transient's.
+void Flow::refine_transient(std::size_t mode) {
+    Mode& own = modes_[mode];
+    const Complex* powers = series(mode);
+    Complex rate = own.terms > 1 ? -powers[1] / length_ : 0;
+    double magnitude = bound(rate);
+    for (const auto& [state, weight] : motion_->modes[mode].start) {
+        rate += weight * rates_[state].value;
+        magnitude += bound(weight) * rates_[state].magnitude;
+    }
+    const Complex time =
+        std::conj(motion_->modes[mode].rate) / std::norm(motion_->modes[mode].rate);
+    const Complex transient = times(rate, time);
+    const double doubt = rounding_share * magnitude * bound(time);
+    const double most = smooth_ ? most_smooth_correction : most_correction_after_jump;
+    if (doubt < own.doubt && bound(own.start - powers[0] - transient) <= most * own.doubt) {
+        own.transient = bound(transient) > 2 * doubt ? transient : 0;
+    }
+}
+
 /// True if it has a transient.
 bool Flow::expand_fast(const Motion::Block& block) {
     bool lives = false;
@@ -107,6 +139,9 @@ bool Flow::expand_fast(const Motion::Block& block) {
         own.magnitude = size + forcing_magnitude_ * bound(time);
         own.doubt = rounding_share * (own.magnitude + own.start_magnitude);
         own.transient = bound(own.start - term) > 2 * own.doubt ? own.start - term : 0;
+        if (block.count == 1 && block.largest * length_ > stiff_step && block.growth == 0) {
+            refine_transient(mode);
+        }
         lives = lives || own.transient != 0.0;
     }
     return lives;
@@ -192,32 +227,42 @@ void Flow::add_doubts(const ModalRow& row, Wave& wave) const {
 }
 
 void Flow::states_at(double share, std::span<Reading> states) {
+    const double per_second = 1 / length_;
     for (std::size_t mode = 0; mode < motion_->modes.size(); ++mode) {
         Mode& own = modes_[mode];
         const Complex* powers = series(mode);
-        Complex sum;
+        End end{.rate_magnitude = own.size * per_second};
         for (std::size_t k = own.terms; k-- > 0;) {
-            sum = sum * share + powers[k];
+            end.rate = end.rate * share + end.value;
+            end.value = end.value * share + powers[k];
         }
+        end.rate *= per_second;
         if (own.transient != 0.0) {
-            const Complex left =
-                times(own.transient, decayed(motion_->modes[mode].rate * (length_ * share)));
-            sum += left;
+            const Complex rate = motion_->modes[mode].rate;
+            const Complex left = times(own.transient, decayed(rate * (length_ * share)));
+            end.value += left;
+            end.rate += times(rate, left);
+            end.rate_magnitude += bound(rate) * bound(left);
             own.size += bound(left);
         }
-        ends_[mode] = sum;
+        ends_[mode] = end;
     }
     for (std::size_t state = 0; state < states.size(); ++state) {
         Reading sum;
+        Reading rate;
         for (const auto& [mode, weight] : motion_->states[state].modes) {
-            sum.value += real_product(weight, ends_[mode]);
+            sum.value += real_product(weight, ends_[mode].value);
             sum.magnitude += bound(weight) * modes_[mode].size;
+            rate.value += real_product(weight, ends_[mode].rate);
+            rate.magnitude += bound(weight) * ends_[mode].rate_magnitude;
         }
         for (const auto& [feed, weight] : motion_->states[state].feeds) {
-            sum.value += weight * sources_->feed(feed).value;
-            sum.magnitude += std::abs(weight) * sources_->feed(feed).magnitude;
+            sum.add(weight, sources_->feed(feed));
+            const bool is_known = (feed + 1) % Columns::orders != 0;
+            rate.add(weight, is_known ? sources_->feed(feed + 1) : Reading{0, never});
         }
         states[state] = sum;
+        rates_[state] = rate;
     }
 }
 

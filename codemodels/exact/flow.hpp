@@ -11,12 +11,10 @@ namespace edgewise::exact {
                                   const Sources& sources) {
     Reading sum;
     for (const auto& [state, weight] : row.states) {
-        sum.value += weight * states[state].value;
-        sum.magnitude += std::abs(weight) * states[state].magnitude;
+        sum.add(weight, states[state]);
     }
     for (const auto& [feed, weight] : row.feeds) {
-        sum.value += weight * sources.feed(feed).value;
-        sum.magnitude += std::abs(weight) * sources.feed(feed).magnitude;
+        sum.add(weight, sources.feed(feed));
     }
     return sum;
 }
@@ -25,12 +23,17 @@ namespace edgewise::exact {
 ///
 /// A block of modes that is slow against the step is a Taylor series. A fast one is the polynomial
 /// that the sources force, plus a transient, which for a single mode is one exponential. So a decay
-/// of femtoseconds costs no step. A transient that is within rounding is dropped: on 1 GΩ, the last
-/// digit of a current would show as a spike.
+/// of femtoseconds costs no step.
+///
+/// On 1 GΩ, the last digit of a current would show as a spike. But unless something jumps, the
+/// states' rates go on from the last step as the states do, and they give a fast transient many
+/// more digits. A transient that is within rounding either way is dropped.
 class Flow {
 public:
-    /// Starts from these states. All three must outlive the step.
-    void begin(const Motion& motion, std::span<const Reading> states, const Sources& sources);
+    /// Starts from these states. All three must outlive the step. `smooth` says that nothing has
+    /// jumped since the last step, or since an operating point, at which the rates are zero.
+    void begin(const Motion& motion, std::span<const Reading> states, const Sources& sources,
+               bool smooth);
 
     /// Solves a step, over which the sources have been expanded. Returns `length`, or else a
     /// shorter one that must be tried instead.
@@ -55,6 +58,13 @@ private:
         double magnitude = 0;  ///< and with all that it was computed from.
     };
 
+    /// A mode at the end of the step.
+    struct End {
+        Complex value;
+        Complex rate;
+        double rate_magnitude = 0;
+    };
+
     [[nodiscard]] Complex* series(std::size_t mode) { return &series_[mode * stride_]; }
     [[nodiscard]] const Complex* series(std::size_t mode) const { return &series_[mode * stride_]; }
     [[nodiscard]] bool is_leakage(std::size_t mode) const {
@@ -62,6 +72,7 @@ private:
     }
     std::size_t gather_forcing(std::size_t mode, std::size_t spare);
     void expand_slow(const Motion::Block& block);
+    void refine_transient(std::size_t mode);
     [[nodiscard]] bool expand_fast(const Motion::Block& block);
     void add_feed(std::size_t feed, double weight, Wave& wave) const;
 
@@ -73,7 +84,9 @@ private:
     std::vector<Complex> series_;
     std::vector<Complex> forcing_;
     double forcing_magnitude_ = 0;
-    std::vector<Complex> ends_;
+    bool smooth_ = false;
+    std::vector<End> ends_;
+    std::vector<Reading> rates_;  ///< Of the states, at the end of the last step.
 };
 
 }  // namespace edgewise::exact

@@ -1,7 +1,6 @@
 #include "exact/recorder.hpp"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 
 #include "exact/leakage.hpp"
@@ -26,11 +25,6 @@ constexpr double rise_share = 0.25;
 /// its intervals may miss the second share of its area, which adds up to 0.35 % in 30 points.
 constexpr double brief_share = 0.05;
 constexpr double area_share = 1.2e-4;
-/// Of a signal's area between two events: what does not count.
-constexpr double negligible_share = 1e-7;
-/// The transients that no points can resolve keep their area to this share.
-constexpr double unresolved_share = 1e-3;
-constexpr int most_close_points = 64;
 
 /// Of a signal's largest mean size so far: what is too small to draw.
 constexpr double faint_share = 1e-8;
@@ -51,30 +45,6 @@ constexpr int steps_in_a_turn = 4096;
 
 double squared(double value) {
     return value * value;
-}
-
-/// On 1 GΩ, the last digit of a current is a millivolt. A wave that starts so close to the last
-/// value is made to start on it.
-void join_within_doubt(Wave& wave, double last) {
-    const auto term = std::ranges::max_element(wave.exponentials, {}, &Wave::Exponential::doubt);
-    if (term != wave.exponentials.end()) {
-        double gap = last - wave.powers[0];
-        for (const Wave::Exponential& each : wave.exponentials) {
-            gap -= each.amplitude.real();
-        }
-        term->amplitude += std::abs(gap) <= 4 * term->doubt ? gap : 0;
-    }
-}
-
-/// Nothing jumps at a knee. What a diode has passed it by, in the last digits of the voltage on
-/// r_on, comes back as a small error in the fastest decay.
-void join_at_knee(Wave& wave, double last) {
-    constexpr double largest_share = 0.05;
-    if (!wave.exponentials.empty()) {
-        Complex& amplitude = wave.exponentials.front().amplitude;
-        const double gap = last - wave.value(0);
-        amplitude += std::abs(gap) <= largest_share * bound(amplitude) ? gap : 0;
-    }
 }
 
 /// Rounds down to six bits, so that the last digits of the signals do not move the points.
@@ -150,10 +120,7 @@ bool Recorder::next() {
             shown_ = last_;
             return true;
         }
-        // ngspice takes Simpson's rule for equal intervals, so close ones take turns at two
-        // lengths.
-        const double earliest =
-            std::min(time_ + (close_length_ == resolution_ ? 2 : 1) * resolution_, stop_);
+        const double earliest = next_close_time();
         if (step_end() >= earliest) {
             const double time = close_points_ > 0 ? earliest : choose_time();
             if (time <= earliest) {
@@ -194,22 +161,13 @@ void Recorder::leave_step() {
 void Recorder::enter_step() {
     const Engine::Step& step = engine_.step();
     for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
-        const bool joins = has_point_ && !settings_.channels[channel].is_observed;
-        const double end = joins && step.follows_knee ? waves_[channel].value(end_share_) : 0;
         engine_.build_output(settings_.channels[channel].output, waves_[channel]);
-        if (joins && step.follows_knee) {
-            join_at_knee(waves_[channel], end);
-        }
-        if (joins) {
-            join_within_doubt(waves_[channel], last_[channel]);
-        }
         const bool leaks =
             std::ranges::any_of(waves_[channel].exponentials, &Wave::Exponential::is_leakage);
         gauges_[channel].before_leakage =
             leaks && has_point_ ? std::optional(last_[channel]) : std::nullopt;
     }
     span_ = std::max(0.95 * span_, step.end.since(step.start));
-    end_share_ = step.end.since(step.start) / step.scale;
     points_in_step_ = 0;
     guess_ = never;
     gauge_step();
@@ -286,97 +244,6 @@ void Recorder::find_transients() {
             }
         }
     }
-}
-
-/// At the start of a step that follows an event. True if something jumps.
-bool Recorder::note_event() {
-    const Engine::Step& step = engine_.step();
-    evaluate(step.start.high, 0, middle_);
-    const bool is_new = close_points_ == 0;
-    event_time_ = is_new ? step.start.high : event_time_;
-    bool jumps = false;
-    bool has_impulse = false;
-    bool has_spike = false;
-    for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
-        Gauge& gauge = gauges_[channel];
-        const std::size_t output = settings_.channels[channel].output;
-        if (is_new) {
-            gauge.area = gauge.height = gauge.transient = gauge.missing = 0;
-            gauge.highest = gauge.lowest = last_[channel];
-        }
-        const double impulse = engine_.impulse(output);
-        gauge.pulse += engine_.pulse(output);
-        gauge.missing += impulse;
-        double area = std::abs(impulse);
-        double reach = impulse != 0 ? never : 0;
-        double rest = middle_[channel];
-        for (const Wave::Exponential& term : waves_[channel].exponentials) {
-            const double time_constant = step.scale / bound(term.rate);
-            if (unresolved_share * time_constant < resolution_) {
-                area += bound(term.amplitude) * time_constant;
-                reach += bound(term.amplitude);
-                rest -= term.amplitude.real();
-            }
-        }
-        const double length = step.end.since(step.start);
-        gauge.transient += area + (length < resolution_ ? std::abs(rest) * length : 0);
-        gauge.highest = std::max(gauge.highest, rest + reach);
-        gauge.lowest = std::min(gauge.lowest, rest - reach);
-        jumps = jumps || std::abs(middle_[channel] - last_[channel]) > gauge.floor ||
-                gauge.pulse != 0 || impulse != 0;
-        has_impulse = has_impulse || impulse != 0;
-        has_spike = has_spike || gauge.transient > least_transient(gauge);
-    }
-    observes_spike_ = settings_.observe && has_spike && !has_impulse;
-    return jumps;
-}
-
-/// Adds the area over the last point's value, from there or from the step's start.
-void Recorder::note_area(double until) {
-    const double from = points_in_step_ == 0 ? 0 : share_at(time_);
-    const double to = share_at(std::min(until, stop_ + resolution_));
-    for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
-        Gauge& gauge = gauges_[channel];
-        if (gauge.transient > 0 && !settings_.channels[channel].is_observed) {
-            gauge.missing += engine_.step().scale *
-                             (waves_[channel].integral(from, to) - last_[channel] * (to - from));
-        }
-    }
-    if (observes_spike_) {
-        note_observed_area(from, to);
-    }
-}
-
-/// By Gauss's rule of three points, on intervals that double from the fastest time constant up.
-void Recorder::note_observed_area(double from, double to) {
-    double fastest = 0;
-    for (const Wave& wave : waves_) {
-        fastest =
-            std::max(fastest, wave.exponentials.empty() ? 0 : bound(wave.exponentials[0].rate));
-    }
-    const double offset = std::sqrt(0.15);
-    const std::array<std::pair<double, double>, 3> rule{
-        {{0.5 - offset, 5.0 / 18}, {0.5, 8.0 / 18}, {0.5 + offset, 5.0 / 18}}};
-    for (double start = from; start < to;) {
-        const double end = std::min(start + std::max(start, 0.25 / fastest), to);
-        for (const auto& [place, weight] : rule) {
-            evaluate(time_, std::lerp(start, end, place), middle_);
-            const double length = weight * (end - start) * engine_.step().scale;
-            for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
-                if (Gauge& gauge = gauges_[channel]; settings_.channels[channel].is_observed) {
-                    gauge.missing += (middle_[channel] - last_[channel]) * length;
-                    gauge.transient += std::abs(middle_[channel]) * length;
-                    gauge.highest = never;
-                    gauge.lowest = -never;
-                }
-            }
-        }
-        start = end;
-    }
-}
-
-double Recorder::least_transient(const Gauge& gauge) const {
-    return 10 * negligible_share * gauge.size * span_;
 }
 
 /// No transient may hide between two points.
@@ -479,41 +346,6 @@ double Recorder::choose_time() {
             return time;
         }
     }
-}
-
-void Recorder::write_close(double time) {
-    note_area(time);
-    evaluate(time, share_at(time), trial_);
-    const double length = time - time_;
-    for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
-        gauges_[channel].missing -= (trial_[channel] - last_[channel]) * length / 2;
-    }
-    write(time);
-    close_length_ = length;
-    const double weight = 1.5 * resolution_;  // Half of this interval and the next.
-    bool goes_on = false;
-    for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
-        Gauge& gauge = gauges_[channel];
-        double added = std::exchange(gauge.pulse, 0);
-        if (gauge.transient > least_transient(gauge) &&
-            std::abs(gauge.missing) > unresolved_share * gauge.transient &&
-            (observes_spike_ || !settings_.channels[channel].is_observed)) {
-            const double made_up =
-                std::clamp(gauge.missing / weight, std::min(gauge.lowest - last_[channel], 0.0),
-                           std::max(gauge.highest - last_[channel], 0.0));
-            gauge.missing -= made_up * weight;
-            gauge.size_sum += std::abs(made_up) * weight;
-            gauge.area += std::abs(made_up) * weight;
-            added += made_up;
-        }
-        shown_[channel] += added;
-        goes_on = goes_on || added != 0;
-    }
-    if (goes_on && settings_.observe && !observes_spike_) {
-        settings_.observe(time, shown_);
-    }
-    observes_spike_ = observes_spike_ && goes_on;
-    close_points_ = goes_on && close_points_ < most_close_points ? close_points_ + 1 : 0;
 }
 
 void Recorder::write(double time) {

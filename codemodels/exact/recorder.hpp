@@ -55,6 +55,9 @@ public:
     void resume(Settings settings);
 
 private:
+    /// Of a signal's area between two events: what does not count.
+    static constexpr double negligible_share = 1e-7;
+
     /// What a channel has lately done, which sets its tolerances.
     struct Gauge {
         double mean_size = 0;
@@ -114,6 +117,8 @@ private:
     [[nodiscard]] Verdict judge(double length) const;
     [[nodiscard]] double next_required();
     [[nodiscard]] double choose_time();
+    [[nodiscard]] double next_close_time() const;
+    [[nodiscard]] double missed_until(std::size_t channel, double time) const;
     void write_close(double time);
     void write(double time);
 
@@ -128,7 +133,6 @@ private:
 
     bool in_step_ = false;
     std::vector<Wave> waves_;
-    double end_share_ = 0;  ///< Of the step that the waves belong to.
     mutable Wave spare_wave_;
     std::vector<Transient> transients_;
     double smooth_length_ = 0;  ///< No polynomial wiggles within this.

@@ -18,6 +18,11 @@ inline constexpr double full_turn = 2 * std::numbers::pi;
 struct Reading {
     double value = 0;
     double magnitude = 0;
+
+    void add(double weight, const Reading& term) {
+        value += weight * term.value;
+        magnitude += std::abs(weight) * term.magnitude;
+    }
 };
 
 /// All sources of a circuit: their values now, and their Taylor series over the next step.

@@ -20,12 +20,8 @@ EXTREME = 1e-3  # of the swing
 MEAN = 2e-4  # of the peak
 RMS = 1e-2  # of the RMS
 
-# The run starts from it. A section that hangs on a gigaohm loses digits in ngspice's matrix.
-HOST_START = "ngspice's operating point is off"
-
-# The other known limit. A seed that meets only this is counted apart, and is no pass.
-LAST_DIGITS = "a current's last digits show on r_off"
-SETTLED = 1e-8  # of the run: by then after an event they must be gone
+# Of a signal's size. A section that hangs on a gigaohm loses digits in ngspice's operating point.
+HOST_START = 1e-3
 
 FINE_STEPS = 400  # in a period, for ngspice's integrator
 LOOSE = 2e-3  # of the swing, for the mean of that integrator's absolute error
@@ -37,7 +33,15 @@ def judge_exact(circuit, solution=None):
     if faults:
         return faults
     solution = solution or solve(circuit)
-    return compare(circuit, solution, result.scale, columns(solution, result))
+    values = columns(solution, result)
+    if not circuit.uic and (np.abs(values[0] - solution.operating_point)
+                            > POINT * swings(solution)).any():
+        sizes = np.abs(solution.operating_point) + swings(solution)
+        errors = np.abs(values[0] - solution.operating_point) / sizes
+        if faults := worst(solution, "the operating point", errors, HOST_START):
+            return faults
+        solution = solve(circuit, dict(zip(solution.names, values[0])))
+    return compare(circuit, solution, result.scale, values)
 
 
 def judge_stepped(circuit, solution=None, engine="ngspice"):
@@ -81,8 +85,6 @@ def compare(circuit, solution, times, values):
     if (times[0] == 0) == circuit.uic:
         return [f"the first point is at {times[0]:.12g}"]
     swing = swings(solution)
-    if times[0] == 0 and (np.abs(values[0] - solution.operating_point) > POINT * swing).any():
-        return [HOST_START]
     return (edge_faults(solution, times, values, EDGE) + switch_faults(circuit, solution, times)
             + point_faults(solution, times, values, swing, leaks(circuit))
             + measure_faults(solution, times, values, swing, leaks(circuit)))
@@ -146,7 +148,7 @@ def is_cut_spike(solution, time, column, value, tolerance):
         return False
     span = LEAKAGE * solution.stop
     seen = np.append(solution.samples[solution.between(time - span, time + span), column],
-                     solution.at(np.array([time - span, time + span]))[:, column])
+                     solution.at(np.array([time - span, time, time + span]))[:, column])
     return seen.min() - tolerance <= value <= seen.max() + tolerance
 
 
@@ -155,7 +157,6 @@ def point_faults(solution, times, values, swing, leaky):
     expected, window = solution.at(times), WINDOW * solution.stop
     if times[0] == 0:
         expected[0] = solution.operating_point
-    events, limits = np.array([0, *(event[0] for event in solution.events)]), set()
     suspects = np.flatnonzero((np.abs(values - expected) > POINT * swing).any(axis=1))
     ends = solution.at(times[suspects] - window), solution.at(times[suspects] + window)
     for at, before, after in zip(suspects, *ends):
@@ -170,14 +171,10 @@ def point_faults(solution, times, values, swing, leaky):
                 if error <= POINT or (leaky and is_cut_spike(
                         solution, times[at], column, values[at, column], POINT * swing[column])):
                     continue
-                if (leaky and error < EXTREME and not currents(solution)[column]
-                        and np.abs(events - times[at]).min() < SETTLED * solution.stop):
-                    limits.add(LAST_DIGITS)
-                    continue
                 return [f"{solution.names[column]} at {times[at]:.15g} is "
                         f"{values[at, column]:.10g}, not {expected[at, column]:.10g}: "
                         f"{error:.2g} of its swing"]
-    return list(limits)
+    return []
 
 
 def measure_faults(solution, times, values, swing, leaky):
@@ -193,7 +190,8 @@ def measure_faults(solution, times, values, swing, leaky):
     rms *= currents(solution) / np.maximum(true_rms, POINT / RMS * swing)
     if leaky:
         low, high = np.where(currents(solution), (low, high), solution.extremes(half, LEAKAGE))
-    # An overshoot is a fault of a point, so only a shortfall counts here.
+    # The window's start is no peak. An overshoot is a fault of a point, so only a shortfall counts.
+    values[0] = solution.at(times[:1])[0]
     return (worst(solution, "mean", mean, MEAN) + worst(solution, "rms", rms, RMS)
             + worst(solution, "max", (high - values.max(axis=0)) / swing, EXTREME)
             + worst(solution, "min", (values.min(axis=0) - low) / swing, EXTREME))

@@ -28,10 +28,11 @@ MOST_SEGMENTS = 20000
 MOST_ROUNDS = 200
 
 
-def solve(circuit):
-    """The circuit's true waveforms."""
+def solve(circuit, operating_point=None):
+    """The circuit's true waveforms. With another operating point, by the signals' names, the
+    capacitors start from that."""
     with decimal.localcontext(prec=DIGITS):
-        return Run(circuit).finish()
+        return Run(circuit).finish(operating_point)
 
 
 @dataclass(order=True)
@@ -155,10 +156,14 @@ class Run:
                 return topology
         raise RuntimeError(f"no consistent state at {self.now / TICKS:.6g} of the run")
 
-    def finish(self):
+    def finish(self, given):
         first = self.settle(dc=not self.circuit.uic)
         operating_point = None if self.circuit.uic else (first.signals @ self.state).astype(float)
         self.state = first.projection @ self.state
+        if given:
+            operating_point = np.array([given[name] for name in first.names])
+            self.assign({part.name: np.subtract(*(given.get(f"v({pin})", 0) for pin in part.pins))
+                         for part in self.circuit.parts if part.kind == "c"})
         self.starting = False
         self.schedule(TICKS // 2, None)
         self.schedule(TICKS, None)

@@ -4,10 +4,16 @@ import pytest
 
 from exact.random.circuit import STOCK
 from exact.random.generator import FAMILIES, generate
-from exact.random.judge import HOST_START, LAST_DIGITS, judge_exact, judge_stepped
+from exact.random.judge import judge_exact, judge_stepped
 from exact.random.reference import solve
 
 SEEDS = range(11 * len(FAMILIES))
+HARD_SEEDS = [
+    359,  # The last digits of an operating point's currents would show on r_off.
+    1710,  # A decay that is over before the first point after its edge.
+    2073,  # A floating star, whose currents at the operating point do not quite add up.
+    2975,  # Two fast modes start at a diode's knee.
+]
 MODELS = {"comparator", "hyst_comparator", "loop_hyst", "laplace", "gate", "flip_flop",
           "sample_hold", "oscillator", "ideal_switch", "ideal_diode"}
 # ngspice's integrator aborts or crawls on many circuits of the other families.
@@ -20,13 +26,9 @@ def label(seed):
     return f"{seed}-{generate(seed).family}"
 
 
-# The last has a floating star, whose currents at the operating point do not quite add up.
-@pytest.mark.parametrize("seed", [*SEEDS, 2073], ids=label)
+@pytest.mark.parametrize("seed", [*SEEDS, *HARD_SEEDS], ids=label)
 def test_the_exact_engine(seed):
-    faults = judge_exact(generate(seed))
-    if faults in ([HOST_START], [LAST_DIGITS]):
-        pytest.xfail(faults[0])
-    assert faults == []
+    assert judge_exact(generate(seed)) == []
 
 
 @pytest.mark.parametrize("seed", [seed for seed in SEEDS[:len(FAMILIES)]
