@@ -34,6 +34,15 @@ def phases(states: int) -> str:
                   f"phase={720 * int(found[1]) / states})", bucks(states))
 
 
+def relays(states: int) -> str:
+    """Stages with no clock, each of which holds its output in a band of its own."""
+    stages = "".join(
+        f"ac{k} ref o{k} g{k} c{k}\n.model c{k} hyst_comparator(h={0.05 + 0.007 * k})\n"
+        f"as{k} g{k} %gd(in x{k}) sw\nad{k} %gd(0 x{k}) d\nl{k} x{k} o{k} 10u\n"
+        f"re{k} o{k} e{k} 0.1\nco{k} e{k} 0 100u ic=5\nr{k} o{k} 0 40\n" for k in range(states // 2))
+    return f"vin p 0 12\nrin p in 0.1\nvref ref 0 5\n{MODELS}{stages}.save o0\n.tran 1u 2m uic"
+
+
 def coarse(states: int) -> str:
     """A step that is too long to draw the sine, which ngspice's integrator takes as it is."""
     return ladder(states).replace(CLOCK, "vg g 0 sin(0 1 100k)\n")
@@ -54,7 +63,7 @@ def main() -> None:
     print("| Circuit | States | ngspice's integrator | Over `exact` | Over `auto` |")
     print("|---|---:|---:|---:|---:|")
     for circuit, sizes in ((ladder, (12, 48, 96, 200)), (bucks, (4, 8, 10, 12)),
-                           (phases, (8, 16, 20)), (coarse, (1, 12))):
+                           (phases, (8, 16, 20)), (relays, (8, 12, 16)), (coarse, (1, 12))):
         for states in sizes:
             stepped, exact, auto = seconds([(circuit(states) + solver(engine), True)
                                             for engine in ("ngspice", "exact", "auto")])

@@ -71,6 +71,7 @@ struct Traits {
     bool needs_consistency = false;
     bool reads_before = false;  ///< It uses Moment::before.
     bool undamped = false;      ///< No hysteresis and no delay, so nothing sets a frequency.
+    bool hysteresis = false;    ///< In a loop, it may run free.
     double swing = 0;           ///< Between its output levels.
     double longest_step = never;
     double frequency = 0;  ///< If it is a clock.

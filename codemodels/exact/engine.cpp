@@ -13,6 +13,9 @@ constexpr std::size_t no_signal = SIZE_MAX;
 /// Relaxation ends well within this.
 constexpr int most_opening_iterations = 1000;
 
+/// In one instant. A part that really switches so often has long been refused.
+constexpr std::size_t most_rounds_of_a_guard = 1000;
+
 /// A step may be this much longer than the horizon, to reach a timer.
 constexpr double stretch = 1.5;
 /// One that is cut this much by a crossing has cost digits, since fast modes cancel in its wave.
@@ -203,7 +206,12 @@ void Engine::turn_guards() {
 }
 
 void Engine::plan(double longest) {
-    while (!try_step(longest)) {
+    for (std::size_t rounds = 0; !try_step(longest); ++rounds) {
+        if (rounds > most_rounds_of_a_guard * circuit_.guards().size()) {
+            throw std::domain_error("at t = " + format_number(circuit_.now().high) + ", " +
+                                    circuit_.parts()[turns_[0].guard->part]->connections().name +
+                                    " reads its input on both sides of a threshold");
+        }
         step_.follows_event = true;
         turn_guards();
     }

@@ -40,6 +40,9 @@ public:
     void build_output(std::size_t output, Wave& wave) const {
         flow_.build(motion_->outputs[output], wave);
     }
+    void add_doubts(std::size_t output, Wave& wave) const {
+        flow_.add_doubts(motion_->outputs[output], wave);
+    }
     /// At the start of the step: the area of an impulse, and the height of a pulse of no length.
     [[nodiscard]] double impulse(std::size_t output) const;
     [[nodiscard]] double pulse(std::size_t output) const;

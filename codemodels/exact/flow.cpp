@@ -17,8 +17,7 @@ constexpr double stiff_step = 100;
 /// In the states' own rounding: how far the rates may move a transient. A diode passes its knee by
 /// the last digits of the voltage on r_on, and an operating point has those too. A greater change
 /// is a real one, as when a clamp in positive feedback lets go.
-constexpr double most_smooth_correction = 1e6;
-constexpr double most_correction_after_jump = 4;
+constexpr double most_correction = 1e6;
 
 }  // namespace
 
@@ -113,8 +112,8 @@ void Flow::refine_transient(std::size_t mode) {
         std::conj(motion_->modes[mode].rate) / std::norm(motion_->modes[mode].rate);
     const Complex transient = times(rate, time);
     const double doubt = rounding_share * magnitude * bound(time);
-    const double most = smooth_ ? most_smooth_correction : most_correction_after_jump;
-    if (doubt < own.doubt && bound(own.start - powers[0] - transient) <= most * own.doubt) {
+    if (doubt < own.doubt &&
+        bound(own.start - powers[0] - transient) <= most_correction * own.doubt) {
         own.transient = bound(transient) > 2 * doubt ? transient : 0;
     }
 }
@@ -139,7 +138,8 @@ bool Flow::expand_fast(const Motion::Block& block) {
         own.magnitude = size + forcing_magnitude_ * bound(time);
         own.doubt = rounding_share * (own.magnitude + own.start_magnitude);
         own.transient = bound(own.start - term) > 2 * own.doubt ? own.start - term : 0;
-        if (block.count == 1 && block.largest * length_ > stiff_step && block.growth == 0) {
+        if (smooth_ && block.count == 1 && block.largest * length_ > stiff_step &&
+            block.growth == 0) {
             refine_transient(mode);
         }
         lives = lives || own.transient != 0.0;
@@ -221,7 +221,9 @@ void Flow::add_doubts(const ModalRow& row, Wave& wave) const {
     for (const auto& [mode, weight] : row.modes) {
         const double decay = motion_->modes[mode].rate.real() * length_;
         if (modes_[mode].transient == 0.0 && modes_[mode].doubt > 0 && decay < 0) {
-            wave.exponentials.push_back({0, decay, 2 * bound(weight) * modes_[mode].doubt});
+            const auto slower = std::ranges::find_if(
+                wave.exponentials, [&](const auto& term) { return bound(term.rate) < -decay; });
+            wave.exponentials.insert(slower, {0, decay, 2 * bound(weight) * modes_[mode].doubt});
         }
     }
 }

@@ -47,6 +47,17 @@ double squared(double value) {
     return value * value;
 }
 
+/// After a jump only the states give a transient, and on 1 GΩ the last digit of a current is a
+/// millivolt. A wave that starts so close to the last value is made to start on it.
+void join_within_doubt(Wave& wave, double last) {
+    const auto term = std::ranges::max_element(wave.exponentials, {}, &Wave::Exponential::doubt);
+    if (term != wave.exponentials.end()) {
+        const double gap = last - wave.value(0);
+        term->amplitude += std::abs(gap) <= 4 * term->doubt ? gap : 0;
+    }
+    std::erase_if(wave.exponentials, [](const auto& each) { return each.amplitude == 0.0; });
+}
+
 /// Rounds down to six bits, so that the last digits of the signals do not move the points.
 double coarsely(double value) {
     return std::bit_cast<double>(std::bit_cast<std::uint64_t>(value) >> 47 << 47);
@@ -162,6 +173,11 @@ void Recorder::enter_step() {
     const Engine::Step& step = engine_.step();
     for (std::size_t channel = 0; channel < waves_.size(); ++channel) {
         engine_.build_output(settings_.channels[channel].output, waves_[channel]);
+        if (has_point_ && engine_.circuit().has_jumped() &&
+            !settings_.channels[channel].is_observed) {
+            engine_.add_doubts(settings_.channels[channel].output, waves_[channel]);
+            join_within_doubt(waves_[channel], last_[channel]);
+        }
         const bool leaks =
             std::ranges::any_of(waves_[channel].exponentials, &Wave::Exponential::is_leakage);
         gauges_[channel].before_leakage =

@@ -7,16 +7,20 @@ namespace edgewise::exact {
 namespace {
 
 /// The host rounds k sqrt(L1 L2), which leaves a coupling of 1 a trace of leakage of either sign.
+/// Makers write it as 0.999999999, whose femtohenries would ring at terahertz. So leakage is none
+/// below these henries, which no wire has, within these shares of the inductance.
 constexpr double least_leakage = 1e-13;
+constexpr double least_share = 1e-13;
+constexpr double largest_share = 1e-7;
 
 }  // namespace
 
 Storage::Storage(const Network& network) : rows_(network.names.size()) {
-    add_states(network.capacitances, 0);
-    add_states(network.inductances, least_leakage);
+    add_states(network.capacitances, false);
+    add_states(network.inductances, true);
 }
 
-void Storage::add_states(const std::vector<Network::Stamp>& stamps, double negligible) {
+void Storage::add_states(const std::vector<Network::Stamp>& stamps, bool are_inductances) {
     std::vector<Row> rows(rows_.size());
     for (const auto& [row, column, value] : stamps) {
         rows[row].add(column, value);
@@ -42,7 +46,9 @@ void Storage::add_states(const std::vector<Network::Stamp>& stamps, double negli
         Row& definition = definitions_.emplace_back();
         definition.add(pivot_row, pivot_row.at(leader).inverse());
         for (const std::size_t row : waiting) {
-            rows[row].add(definition, -rows[row].at(leader), negligible);
+            const double share =
+                std::clamp(least_leakage / rows_[row].at(row).size(), least_share, largest_share);
+            rows[row].add(definition, -rows[row].at(leader), are_inductances ? share : 0);
         }
     }
 }

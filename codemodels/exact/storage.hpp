@@ -39,7 +39,7 @@ public:
     [[nodiscard]] std::vector<DoubleDouble> charges(std::span<const double> states) const;
 
 private:
-    void add_states(const std::vector<Network::Stamp>& stamps, double negligible);
+    void add_states(const std::vector<Network::Stamp>& stamps, bool are_inductances);
 
     std::vector<Row> rows_;
     std::vector<Row> definitions_;

@@ -11,6 +11,9 @@ constexpr double close_share = 0.2;
 /// Close ones in one loop are separated too, unless that makes terms cancel by this much.
 constexpr double most_cancellation = 30;
 
+/// Of an eigenvalue: a coupling or a gap that only rounding has made.
+constexpr double noise_share = 1e-20;
+
 /// Finds the unit triangle Y with T Y = Y D, where D joins only places with the same label.
 class Separation {
 public:
@@ -66,7 +69,7 @@ private:
 
     /// The like branches of a symmetric circuit have one eigenvalue, and do not drive each other.
     [[nodiscard]] bool is_rounding(std::size_t i, std::size_t j, double coupling) const {
-        const double noise = 1e-20 * schur_.triangle(i, i).size();
+        const double noise = noise_share * schur_.triangle(i, i).size();
         return schur_.loops[i] == schur_.loops[j] && coupling < noise &&
                (schur_.triangle(i, i) - schur_.triangle(j, j)).size() < noise;
     }
@@ -106,12 +109,25 @@ WideMatrix divided(const WideMatrix& triangle, WideMatrix matrix) {
     return matrix;
 }
 
+/// Rounding may split a multiple real eigenvalue into a complex pair. The couplings that would make
+/// their modes mirror each other are dropped as rounding too, so neither may stand for both.
+void unpair_real_ones(SchurForm& schur) {
+    for (std::size_t place = 0; place < schur.conjugates.size(); ++place) {
+        WideComplex& rate = schur.triangle(place, place);
+        if (std::abs(rate.imag.high) <= 2 * noise_share * rate.size()) {
+            rate.imag = 0;
+            schur.conjugates[place] = place;
+        }
+    }
+}
+
 }  // namespace
 
 ModalForm::ModalForm(const SquareMatrix<DoubleDouble>& matrix, std::span<const double> units,
                      double resolution)
     : blocks(matrix.size()) {
-    const SchurForm schur(matrix, units);
+    SchurForm schur(matrix, units);
+    unpair_real_ones(schur);
     const Separation separation(schur, resolution);
     rates = separation.rates();
     right = schur.right * separation.basis();

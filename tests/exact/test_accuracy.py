@@ -179,3 +179,25 @@ def test_an_op_amp_in_positive_feedback_leaps_from_clamp_to_clamp(slowed, order)
                    ".tran 1u 3m uic")
     edges = result.edges("o")
     assert edges[edges > 1e-3] == approx(1e-3 + (1 / 12 + np.arange(4) / 2) * 1e-3, abs=2e-8)
+
+
+@pytest.mark.parametrize("stages", range(3, 10))
+@pytest.mark.parametrize("closed", [1, 2])
+def test_like_stages_with_one_eigenvalue_each_keep_their_own_charge(stages, closed):
+    """The open ones only discharge into their loads, and into the leakage of their switches."""
+    circuit = "".join(
+        f"as{k} {'p' if k < closed else 0} %gd(in x{k}) sw\nad{k} %gd(0 x{k}) d\n"
+        f"l{k} x{k} o{k} 10u\nre{k} o{k} e{k} 0.1\nco{k} e{k} 0 100u ic={k + 1}\nr{k} o{k} 0 40\n"
+        for k in range(stages + closed))
+    result = exact(f"vin p 0 12\nrin p in 0.1\n{circuit}.model sw ideal_switch(r_on=50m)\n"
+                   ".model d ideal_diode(v_fwd=0.5 r_on=20m)\n.tran 1u 2m uic", timeout=20)
+    for k in range(closed, stages + closed):
+        assert result[f"e{k}"] == approx((k + 1) * np.exp(-result.scale / 4.01e-3), rel=1e-6)
+
+
+def test_a_makers_coupling_of_nearly_1_does_not_ring_at_terahertz():
+    circuit = (f"{CLOCK}r1 g a 50\nl1 a 0 500n\nl2 b 0 500n\nk1 l1 l2 {{}}\nc1 a 0 2p\nc2 b 0 2p\n"
+               "a1 g %gd(a p) sw\n.model sw ideal_switch(r_on=1k)\nv1 p 0 5\n.tran 1u 20u")
+    nearly, whole = exact(circuit.format(0.999999999)), exact(circuit.format(1))
+    assert len(nearly.scale) < 1.1 * len(whole.scale)
+    assert nearly["b"].max() == approx(whole["b"].max(), rel=1e-6)

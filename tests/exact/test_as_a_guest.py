@@ -1,11 +1,18 @@
 """What ngspice does round a transient goes on as under its own integrator."""
 
+import os
+import signal
+import subprocess
+import tempfile
+from pathlib import Path
+
 import numpy as np
 import pytest
 from pytest import approx
 
-from exact.running import EXACT, SOLVER, exact, measured, printed
-from support.harness import INTEGRATOR, run, simulate
+from edgewise import pack
+from exact.running import EXACT, SOLVER, TRACE, exact, measured, printed
+from support.harness import INTEGRATOR, Result, run, simulate
 
 BUCK = """
 vin in 0 12
@@ -135,6 +142,24 @@ def test_stop_and_resume_change_no_point():
                    "delete all", "resume")
     assert [len(plot.scale) for plot in halted.plots[:2]] == [700, 1024]
     assert np.array_equal(halted.scale, whole.scale) and np.array_equal(halted["x"], whole["x"])
+
+
+def test_ctrl_c_halts_and_resume_goes_on_to_the_same_result():
+    deck = f'test\n.include "{pack.library()}"\n{BUCK}{TRACE}.save out\n.tran 5u 10 9.999\n.end\n'
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "deck.cir").write_text(deck)
+        with subprocess.Popen([pack.ngspice(), "-n", "-p", "deck.cir"], cwd=folder, text=True,
+                              stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                              stderr=subprocess.STDOUT, env=os.environ | EXACT) as process:
+            process.stdin.write("set numdgt=12\nrun\necho halted\nresume\n"
+                                "let last = out[length(out)-1]\nprint last\nquit\n")
+            process.stdin.flush()
+            next(line for line in process.stdout if "the exact engine solves" in line)
+            process.send_signal(signal.SIGINT)
+            log = process.stdout.read()
+    assert log.index("interrupted") < log.index("halted") < log.index("the exact engine took")
+    whole = exact(f"{BUCK}.save out\n.tran 5u 0.1 0.099")  # It repeats in each millisecond.
+    assert printed(Result([], log, 0), "last") == approx(whole["out"][-1], rel=1e-8)
 
 
 def test_stop_when_halts_at_the_first_point_that_meets_it():

@@ -103,3 +103,11 @@ def test_the_deck_outranks_the_environment():
 def test_a_bad_choice_is_named(parts, environment, error):
     result = run(BASE + parts, "tran 10u 2m", environment={"EDGEWISE_ENGINE": environment})
     assert error in result.messages[0] and "still-alive" in result.log
+
+
+@pytest.mark.parametrize("stages, said", [(6, "the exact"), (7, "ngspice's")])
+def test_many_stages_without_a_clock_are_left_to_ngspice(stages, said):
+    circuit = "".join(f"as{k} o{k} %gd(in x{k}) sw\nad{k} %gd(x{k} o{k}) d\nc{k} o{k} 0 1u\n"
+                      for k in range(stages))
+    assert choice(f"v1 in 0 1\n{circuit}.model sw ideal_switch(h=0.1 invert=true)\n"
+                  ".model d ideal_diode\n.tran 1u 10u uic").startswith(said)

@@ -375,6 +375,7 @@ Traits ComparatorBase::traits() const {
     return {.obstacle =
                 settings_.ramped ? "has interp=\"ramped\", which follows ngspice's steps" : nullptr,
             .undamped = !settings_.hysteresis && !driver_.has_delay(),
+            .hysteresis = settings_.hysteresis,
             .swing = std::abs(settings_.high - settings_.low),
             .longest_step = settings_.longest_step,
             .enclosure = settings_.encloses ? driver_.tolerance() / 2 : 0};

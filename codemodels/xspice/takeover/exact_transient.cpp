@@ -37,16 +37,20 @@ constexpr double telling_growth = 10;
 constexpr double shortest_worthwhile_delay = 0.25;
 
 /// Each combination of switches and diodes that comes up is a topology to work out. They become too
-/// many with so many unrelated clocks, and too dear with so many paths times states.
+/// many with so many unrelated clocks or free-running stages, and too dear with so many paths times
+/// states.
 constexpr std::size_t most_worthwhile_clocks = 5;
+constexpr std::size_t most_free_stages = 6;
 constexpr std::size_t most_worthwhile_product = 300;
 
 void check_topologies(const exact::Circuit& circuit) {
     std::set<double> frequencies{0};
     std::size_t paths = 0;
+    std::size_t triggers = 0;
     for (std::size_t part = 0; part < circuit.parts().size(); ++part) {
         frequencies.insert(circuit.traits(part).frequency);
         paths += circuit.parts()[part]->conducts() ? 1 : 0;
+        triggers += circuit.traits(part).hysteresis ? 1 : 0;
     }
     for (const exact::Network::Source& source : circuit.assembly().network().sources) {
         frequencies.insert(source.waveform.frequency(circuit.run().stop_time));
@@ -54,6 +58,10 @@ void check_topologies(const exact::Circuit& circuit) {
     if (std::min(frequencies.size() - 1, paths) > most_worthwhile_clocks) {
         throw Obstacle("the circuit switches on more than " +
                        std::to_string(most_worthwhile_clocks) + " different clocks");
+    }
+    if (frequencies.size() == 1 && std::min(triggers, paths / 2) > most_free_stages) {
+        throw Obstacle("more than " + std::to_string(most_free_stages) +
+                       " stages switch without a clock");
     }
     if (paths * circuit.states().size() > most_worthwhile_product) {
         throw Obstacle("the circuit has " + std::to_string(paths) + " switches and diodes, and " +

@@ -9,6 +9,7 @@ from exact.random.reference import solve
 
 SEEDS = range(11 * len(FAMILIES))
 HARD_SEEDS = [
+    294,  # A switch closes beside a diode that conducts, behind a transformer on a gigaohm.
     359,  # The last digits of an operating point's currents would show on r_off.
     1710,  # A decay that is over before the first point after its edge.
     2073,  # A floating star, whose currents at the operating point do not quite add up.

@@ -95,8 +95,9 @@ class _Trial:
         elif update and not broken:
             status, headline = self._update(plots)
         elif self._path.exists():
-            status, headline = self._said(self._compare(plots))
-            if status is Status.FAIL and not update and self._matches_under_ngspice(text):
+            recorded = golden.read(self._path)
+            status, headline = self._said(self._compare(recorded, plots))
+            if status is Status.FAIL and not update and self._matches_under_ngspice(recorded, text):
                 outcome.details.append(_NOW_EXACT)
         else:
             status = Status.FAIL
@@ -129,13 +130,11 @@ class _Trial:
         self._loop_plots = [replace(loop.plot, is_added=True)]
         return [*run.plots, *self._loop_plots], unmeasured | loop.unmeasured
 
-    def _compare(self, plots: list[Plot]) -> Comparison:
-        recorded = golden.read(self._path)
+    def _compare(self, recorded: list[Plot], plots: list[Plot]) -> Comparison:
         return comparison.compare(recorded, plots, self._rules_for(recorded))
 
-    def _matches_under_ngspice(self, text: str) -> bool:
+    def _matches_under_ngspice(self, recorded: list[Plot], text: str) -> bool:
         """Whether the golden file holds what ngspice's integrator gives, and so its errors."""
-        recorded = golden.read(self._path)
         if recorded[0].is_foreign or not (
             any(plot.name.startswith("Transient") for plot in recorded)
             and any(_CODE_MODEL.search(each) for each in walk.texts(self._deck, text))
@@ -144,9 +143,7 @@ class _Trial:
         timeout = min(self._timeout, _SECOND_RUN_SECONDS)
         run = simulator.simulate(self._deck, timeout, self._cancel, self._changed, False, "ngspice")
         plots = [*run.plots, *self._loop_plots]
-        return not run.failure and comparison.compare(
-            recorded, plots, self._rules_for(recorded)
-        ).matches
+        return not run.failure and self._compare(recorded, plots).matches
 
     def _rules_for(self, recorded: list[Plot]) -> Rules:
         return replace(self._rules, is_format_1=not recorded[0].format)
@@ -168,7 +165,7 @@ class _Trial:
             outcome.details = golden.contents(fresh)
             return Status.CREATED, f"wrote {path.name} ({path.stat().st_size / 1000:.1f} kB)"
         try:
-            result = self._compare(plots)
+            result = self._compare(golden.read(path), plots)
         except golden.Damaged as damage:
             rawfile.write(path, fresh)
             return Status.UPDATED, str(damage)
