@@ -88,8 +88,6 @@ struct Signals {
 /// What a device asks of the steps after an accepted point. An idle device asks nothing.
 struct Wishes {
     double due = never;  ///< The time of its next event, which gets a point.
-    /// When its input is likely to reach a threshold. Only a device that is at work says so.
-    double foreseen = never;
     double longest_step = never;
     bool corner = false;        ///< Its output has one here.
     bool quiet_corner = false;  ///< The same on a quiet net. Only the host can tell.
@@ -97,8 +95,8 @@ struct Wishes {
     double edge = never;
     /// At a corner: the user's tolerance for its time, if the device has one.
     double tolerance = never;
-    /// A path has opened or closed here, which may leave a decay far faster than any step.
-    bool stiff = false;
+    bool rewires = false;            ///< A path opens or closes here.
+    const char* instance = nullptr;  ///< One that has a corner here. Only the host can tell.
     /// Shown once an analysis for each instance.
     const char* warning = nullptr;
     Conflict conflict = Conflict::none;
@@ -121,10 +119,9 @@ struct Wishes {
     void merge(const Wishes& other) {
         expect(other.due);
         limit(other.longest_step);
-        foreseen = std::min(foreseen, other.foreseen);
         edge = std::min(edge, other.edge);
         tolerance = std::min(tolerance, other.tolerance);
-        stiff = stiff || other.stiff;
+        rewires = rewires || other.rewires;
         corner = corner || other.corner;
         quiet_corner = quiet_corner || other.quiet_corner;
     }

@@ -11,6 +11,11 @@
 
 namespace edgewise {
 
+/// Ohms that only stand for an open circuit. A user who gives a smaller r_off means it.
+inline constexpr double least_open_resistance = 1e8;
+/// Volts: a spike on them up to this is made by leakage.
+inline constexpr double largest_leakage_spike = 1e4;
+
 /// Of a signal against a level. A signal that only crosses or touches it is never `on` it.
 enum class Side : std::int8_t { below = -1, on = 0, above = 1 };
 

@@ -30,6 +30,11 @@ struct Run {
     /// A longer edge would show in a plot.
     static constexpr double coarsest_share = 1e-2;
 
+    /// Of its tolerance: an ideal edge. The rest is for the search.
+    static constexpr double edge_share = 0.45;
+    /// Seconds. A longer one might swallow a resonance, however slow the rest of the circuit is.
+    static constexpr double longest_edge = 10e-12;
+
     /// A step must be this many roundings of the time long for its length to be known within 3 %.
     static constexpr double fewest_roundings = 32;
 
@@ -46,6 +51,11 @@ struct Run {
     [[nodiscard]] double usable(double tolerance) const {
         return std::max(std::min(tolerance, coarsest_share * max_step),
                         2 * steps_in_an_edge * shortest_step());
+    }
+
+    /// The length of an ideal edge with this tolerance.
+    [[nodiscard]] double edge(double tolerance = std::numeric_limits<double>::max()) const {
+        return edge_share * usable(std::min({tolerance, instant(), longest_edge / edge_share}));
     }
 
     /// Under the exact engine: events this close are one, and a jump's two points are this far

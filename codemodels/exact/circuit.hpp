@@ -93,7 +93,9 @@ public:
     [[nodiscard]] double next_due() const { return next_due_; }
 
     /// Diodes and limiters that keep turning while no time passes get this much more tolerance.
-    [[nodiscard]] double slack() const { return slack_; }
+    [[nodiscard]] double slack() const { return std::max(slack_, sliding_slack_); }
+    /// So do two that hand a current of mere rounding back and forth, in step after step.
+    void note_sliding(bool slides);
 
     /// Hands the next stretch of a followed signal to its delay.
     void record(std::size_t follower, const Wave& wave, double step, double length);
@@ -198,6 +200,8 @@ private:
     std::vector<Pulse> pulses_;
     Time last_progress_;
     double slack_ = 1;
+    double sliding_slack_ = 1;
+    int slides_ = 0;
     bool is_stuck_ = false;
     std::size_t guards_tried_ = 0;
 

@@ -37,6 +37,13 @@ void Circuit::turn(Guard& guard, Side side, double slope) {
     ++counts_.crossings;
 }
 
+void Circuit::note_sliding(bool slides) {
+    if (slides || slides_ > 0) {
+        slides_ = std::min(slides_ + (slides ? 1 : -1), fatal_flips);
+        sliding_slack_ = std::pow(widening, std::max(slides_ - doubtful_flips, 0));
+    }
+}
+
 void Circuit::settle() {
     if (reads_before_) {
         read_signals();
@@ -115,7 +122,7 @@ bool Circuit::is_still(std::size_t signal) const {
 
 Side Circuit::read_side(const Guard& guard, Side within_rounding) const {
     const double distance = values_[guard.signal] - guard.watch->level;
-    const double tolerance = rounding_share * (guard.is_continuous ? slack_ : 1) *
+    const double tolerance = rounding_share * (guard.is_continuous ? slack() : 1) *
                              (magnitudes_[guard.signal] + std::abs(guard.watch->level));
     if (std::abs(distance) > tolerance) {
         return distance > 0 ? Side::above : Side::below;

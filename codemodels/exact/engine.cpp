@@ -24,6 +24,9 @@ constexpr double most_overreach = 16;
 /// In tolerances: a signal that comes to its level from this far has arrived, and not faded in.
 constexpr double away = 1e3;
 
+/// In tolerances: a diode's excursion that rounding alone may have begun.
+constexpr double faint = 8;
+
 /// A sine of a state has this many terms, and is found in at most this many passes.
 constexpr std::size_t sine_terms = 22;
 constexpr int most_passes = 30;
@@ -173,6 +176,7 @@ void Engine::finish_step() {
 
 void Engine::advance(double longest) {
     finish_step();
+    circuit_.note_sliding(std::ranges::any_of(turns_, &Turn::is_faint));
     step_.encloses = false;
     const bool is_due = Time(circuit_.next_due()).since(circuit_.now()) <= resolution_;
     step_.follows_event = !turns_.empty() || is_due;
@@ -402,7 +406,10 @@ double Engine::search(Circuit::Guard& guard, double to) {
             doubted_ = step_.scale * std::max(std::min(1 / fastest, 0.125), crossing.at);
         } else if (crossing.at != never) {
             std::erase_if(turns_, [&](const Turn& turn) { return turn.guard == &guard; });
-            turns_.push_back({&guard, side, crossing.at, crossing.slope, may_shift});
+            const bool is_faint =
+                guard.is_continuous && std::abs(wave.value(crossing.at / 2) - level) <
+                                           faint * circuit_.slack() * wave.tolerance(level);
+            turns_.push_back({&guard, side, crossing.at, crossing.slope, may_shift, is_faint});
         }
         first = std::min(first, crossing.at);
     }

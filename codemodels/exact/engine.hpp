@@ -64,6 +64,8 @@ private:
         double slope;
         /// Nothing in its signal is so fast that a shift by the resolution would show.
         bool may_shift;
+        bool is_faint =
+            false;  ///< It has not left its level by more than rounding since the start.
     };
 
     void open();

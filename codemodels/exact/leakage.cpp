@@ -5,10 +5,6 @@
 namespace edgewise::exact {
 namespace {
 
-/// Ohms. A user who gives a smaller r_off means it.
-constexpr double least_open_resistance = 1e8;
-/// Volts: a spike up to this is made by leakage.
-constexpr double largest_spike = 1e4;
 /// Of the run: the longest time constant that counts as no time.
 constexpr double longest_share = 1e-6;
 /// The open paths take the inductors' energy, if the two rates agree within this factor.
@@ -45,7 +41,7 @@ double negligible_amplitude(const Motion& motion, const Assembly& assembly, std:
     const double loss = -motion.modes[mode].rate.real() * magnetic;
     const bool is_leakage = magnetic > energy(assembly.network().capacitances) &&
                             loss < likeness * power && power < likeness * loss;
-    return is_leakage ? largest_spike / highest : 0;
+    return is_leakage ? largest_leakage_spike / highest : 0;
 }
 
 }  // namespace

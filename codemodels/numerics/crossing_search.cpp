@@ -112,8 +112,11 @@ double CrossingSearch::advance(const Trace& trace, double tolerance) {
     }
     const double span = beyond_->time - trace.time();
     if (span < aim_short_by * tolerance) {
-        // Shorter steps have led the circuit along a slightly different path.
+        // Shorter steps have led the circuit along a slightly different path. If they keep doing
+        // so, it is rounding that crosses, and the count lets the search end.
+        const int count = crossing_steps_;
         reset();
+        crossing_steps_ = count;
         return span > -tolerance ? crossing_step * tolerance : never;
     }
     beyond_->after_corner = false;

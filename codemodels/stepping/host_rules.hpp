@@ -7,8 +7,8 @@ namespace edgewise::host {
 /// It lets a step be this much longer than the one before.
 inline constexpr double doubling = 2;
 
-/// After a source's corner it takes this share of the last step, or of the way to the next corner.
-inline constexpr double share_after_corner = 0.1;
+/// After a breakpoint it takes this share of the last step, or of the way to the next one.
+inline constexpr double share_after_breakpoint = 0.1;
 
 /// It rejects a trial only if told a step of at most 0.9 times the length.
 inline constexpr double longest_retry = 0.89;

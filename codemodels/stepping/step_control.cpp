@@ -9,410 +9,345 @@ namespace edgewise {
 namespace {
 
 using host::doubling;
-using host::longest_retry;
-using host::share_after_corner;
+using host::share_after_breakpoint;
+using Method = Step::Method;
 
-/// After a corner, the steps resume at this share of the usual one. The rungs below it would take
-/// 1/512 off the error, which goes with the cube of the step.
-constexpr double first_rung = 1.0 / 8;
+/// The trapezoidal rule carries an error of its first slope on for ever, as ringing, and a slope
+/// from a very short step holds magnified rounding. So one backward Euler step of this share of the
+/// usual one follows such steps. At 20 points a period it takes 5e-8 off a resonator's amplitude.
+constexpr double damping_share = 1e-3;
 
-/// A quiet corner starts no transient. But a source's corner in its place would cut the stretch to
-/// the next one into steps of at most half its length, and so does a climb from here.
-constexpr double quiet_rung = 1.0 / 4;
+/// After an edge, the steps resume at this share of the usual one. Shorter ones would take 1/512
+/// off the error, which goes with the cube of the step. A step is extended by this share at most.
+constexpr double first_share = 1.0 / 8;
 
-/// The error of steps that double varies twofold with where the rungs happen to fall. Steps that
-/// grow by this while the waveforms bend are as good as the best case.
+/// The error of steps that double varies twofold with where they happen to fall. Steps that grow by
+/// this while the waveforms bend are as good as the best case.
 constexpr double growth_in_bends = 1.4;
 
-/// A rung may be this much longer if it then reaches the next event, and saves a sliver of a step.
-constexpr double leeway = 1.25;
-
-/// The usual step shrinks by this at each restart, until the circuit confirms it. So it follows the
-/// longest stretch between edges over the four or so corners of a cycle.
+/// The usual step shrinks by this at each edge, until the circuit confirms it. So it follows the
+/// longest stretch between the four or so edges of a cycle.
 constexpr double usual_fading = 0.75;
 
-/// A rejected leap is cut to this share of what the gauge would just allow.
+/// A leap is this share of what the gauge would just allow.
 constexpr double leap_safety = 0.7;
 
-/// A leap that is no more than this many times too bent is first tried shorter. Rough slopes and
-/// fast decays give more, and what they give does not shrink with the step.
-constexpr double mild_excess = 4;
+/// Where the truncation error control has cut a step, something is under way. No leap follows for
+/// this many steps.
+constexpr int steps_after_a_cut = 6;
 
-/// The trapezoidal rule carries an error of its first slope on for ever, as ringing. A slope from a
-/// very short step holds magnified rounding, or the aftermath of a jump. If a leap shows any, one
-/// backward Euler step of this share of the usual one comes first. At 20 points a period it takes
-/// 5e-8 off a resonator's amplitude.
-constexpr double cleansing_share = 1e-3;
+/// A charge that is summed up is only as good as the steps across the edge.
+constexpr double parts_of_an_edge = 6;
 
-/// A charge that is summed up is only as good as the steps across the jump. ngspice takes a
-/// source's edge in four unequal ones.
-constexpr double parts_of_a_jump = 6;
+/// Steps of one kind in a row, after which they are no longer part of one event.
+constexpr int most_in_a_row = 48;
 
-/// An inductor that is left on an open switch dies away within L / r_off, often femtoseconds, and
-/// the error control would chase that. Up to this many more unchecked instants may see it out.
-constexpr int instants_for_a_decay = 8;
+/// Ringing that outlasts so many damping steps after an edge has another cause.
+constexpr int most_dampings = 3;
 
-/// A circuit that needs more unchecked steps than this after one corner has a fast motion of its
-/// own.
-constexpr int most_outruns = 1000;
+/// In time constants of a voltage that runs away. A backward Euler step so long turns an unstable
+/// pole's response round and leaves a seventh, while a junction's current only goes on rising.
+constexpr double probe_length = 8;
 
-/// ngspice may chase a stock diode's corner down to steps that rounding keeps it from leaving. It
-/// is stuck there once Newton has failed on this many within an instant.
-constexpr int most_stalls = 8;
-
-/// An LTRA line weighs each past point by a second difference over its step, and drops all earlier
-/// ones if that rounds to zero. It does for steps near the square root of the rounding, 1.5e-8 of
-/// the time since. This share of the run leaves the difference one digit.
-constexpr double lossy_line_share = 5e-8;
-
-bool is_bent(const StepControl::Accepted& point) {
-    return point.bend && point.bend->voltage > 1;
-}
+/// Of the largest step: the least that follows an edge once such a pole has been found.
+constexpr double least_stable_share = 1e-4;
 
 }  // namespace
 
-StepControl::StepControl(const Run& run, Memory memory, double breakpoint_margin)
-    : run_(run), memory_(memory), breakpoint_margin_(breakpoint_margin) {
-    solvable_ = SolvableStep(run_, least_solvable_step());
-    may_leap_ = !has_lines();
+StepControl::StepControl(const Run& run, const CircuitTraits& traits, double margin)
+    : run_(run), traits_(traits), margin_(margin), minimum_(run_, traits.least_step) {
     // A line replays an edge later, and ngspice then begins with a share of its length.
-    run_.steps_in_an_edge = has_lines() ? 1 / share_after_corner : 1;
+    run_.steps_in_an_edge = traits.replays_edges ? 1 / share_after_breakpoint : 1;
 }
 
-double StepControl::least_solvable_step() const {
-    return memory_ == Memory::lossy_lines
-               ? std::min(lossy_line_share * run_.stop_time,
-                          Run::coarsest_share * share_after_corner * run_.max_step)
-               : 0;
-}
-
-bool StepControl::is_jump(double edge) const {
-    return edge <= run_.instant() && !has_lines();
-}
-
-/// The trapezoidal rule would overshoot it.
-bool StepControl::may_hold_a_jump(double step) const {
-    return phase_ == Phase::homing && step <= run_.usable(run_.instant());
-}
-
-bool StepControl::is_short_for_us() const {
-    return phase_ == Phase::homing || phase_ == Phase::restarting;
+double StepControl::damping_step() const {
+    return std::max({damping_share * usual_, run_.shortest_step(), stable_step_});
 }
 
 bool StepControl::is_ordinary(double step) const {
-    return phase_ != Phase::restarting && !after_break_ && !leaps(step) &&
-           (phase_ != Phase::homing || step > cleansing_share * usual_step_);
+    return step > first_share * first_share * usual_ && !after_restart_;
 }
 
-void StepControl::enter(Phase phase) {
-    phase_ = phase;
-    has_steered_ = has_steered_ || phase != Phase::free;
+bool StepControl::needs_polish(double step) const {
+    return step_.reason == Reason::event || state_ == State::edge ||
+           due_ - last_.time - step < step / 16;
 }
 
-bool StepControl::leaps(double step) const {
-    return phase_ == Phase::homing && memory_ != Memory::none && !after_break_ &&
-           (step * longest_retry > doubling * last_.step || step > rung_) &&
-           step > run_.shortest_step();
-}
-
-bool StepControl::watches_bends() const {
-    return last_.time < climb_end_ && gauged_climb_ && !after_break_;
-}
-
-double StepControl::margin() const {
-    return std::max(breakpoint_margin_, run_.shortest_step());
-}
-
-/// A step that ends just short of a source's corner leaves one too short to solve, or makes ngspice
-/// 39 drop that corner and all later ones. It is stretched, so that ngspice cuts it to the corner.
-double StepControl::clear_of_breakpoint(double step) const {
-    const double gap = last_.next_breakpoint - last_.time;
-    if (step < gap - margin() || step > gap + margin()) {
-        return step;
-    }
-    if (gap + margin() <= run_.max_step) {
-        return gap + margin();
-    }
-    return last_.next_breakpoint < run_.stop_time ? step / 2 : step;
+bool StepControl::is_leap(double step) const {
+    return state_ == State::grow && !after_restart_ && step_.reason != Reason::minimum &&
+           !is_probe() && step_.method != Method::extended &&
+           step * host::longest_retry > doubling * last_.step;
 }
 
 void StepControl::remember(const Accepted& point) {
-    if (point.at_breakpoint && leaps(point.step)) {
-        resume_step_ = point.step;  // Steps that only double would have got no further.
+    if (step_.method == Method::extended) {
+        // For all that follows, the last step has only become longer.
+        Accepted longer = point;
+        longer.step += last_.step;
+        longer.proposed = last_.proposed;
+        longer.response = last_.response;
+        extension_ -= point.step;
+        last_ = longer;
+        return;
     }
+    const bool may_extend = traits_.integrates && !traits_.needs_doubling &&
+                            state_ != State::edge && point.step < point.time;
+    extension_ = may_extend ? first_share * point.step : 0;
+    const bool was_cut = point.step < host::longest_retry * step_.length && !point.at_breakpoint;
+    const bool is_hindered = was_cut || point.proposed < doubling * point.step;
+    growth_.wait = is_hindered ? steps_after_a_cut : growth_.wait - 1;
     last_ = point;
-    rung_ = never;
-    stalls_ = point.step > host::failure_cut * run_.instant() ? 0 : stalls_;
-    if (point.bend && point.step > run_.usable(run_.instant())) {
-        straight_.observe(point.step, point.bend->strict);
-    }
+    after_edge_ = state_ == State::edge;
+    ++edge_.steps;
     const double own = std::min(point.proposed, run_.max_step);
-    usual_step_ = phase_ == Phase::free ? own : std::max(usual_step_, own);
-    resume_step_ = is_short_for_us() ? resume_step_ : own;
-    rough_ = is_short_for_us() && !std::exchange(cleansing_, false) &&
-             doubling * point.step < cleansing_share * usual_step_;
-    if (point.at_breakpoint && point.step > 0) {
-        resume_step_ =
-            share_after_corner * std::min(resume_step_, point.next_breakpoint - point.time);
+    const bool was_free = state_ == State::free && step_.reason == Reason::host;
+    usual_ = was_free ? own : std::max(usual_, own);
+    event_steps_ = step_.reason == Reason::event ? event_steps_ + 1 : 0;
+    if (event_steps_ > most_in_a_row) {
+        usual_ = intended_ = own;
     }
-    solvable_.accept(run_, point.time, !is_short_for_us());
+    if (std::exchange(growth_.probed, 0) > 0) {
+        stable_step_ = std::clamp(probe_length * point.step, least_stable_share * run_.max_step,
+                                  Run::coarsest_share * run_.max_step);
+    }
+    minimum_.accept(run_, point.time, point.step > damping_step());
+    state_ = state_ == State::grow && point.time >= growth_.end ? State::free : state_;
 }
 
-/// A ramp's corner is treated just as ngspice treats a source's. An edge within an instant is a
-/// jump: the step in it and the one after it are too short to err, and the error control would
-/// only chase it.
-StepControl::Plan StepControl::restart(const Accepted& point, const Wishes& wishes) {
-    if (phase_ != Phase::restarting && point.step > 0) {
-        spare_instants_ = 0;
-        usual_step_ *= usual_fading;
+/// A ramp's corner is treated as ngspice treats a source's breakpoint. An edge within an instant is
+/// a jump, which the truncation error control would only chase.
+Step StepControl::restart(const Wishes& wishes) {
+    const double stretch = std::min(wishes.due - last_.time, room());
+    const bool jumps = wishes.edge <= run_.instant() && !traits_.has_lines;
+    edge_ = {wishes.edge, state_ == State::edge ? 1 : 0};
+    usual_ *= state_ == State::edge || last_.step == 0 ? 1 : usual_fading;
+    state_ = jumps ? State::edge : State::grow;
+    growth_ = {last_.time + run_.max_step, jumps ? growth_in_bends : doubling,
+               first_share * std::min(usual_, stretch)};
+    if (jumps) {
+        const bool in_parts = traits_.sums_charges && stretch < doubling * wishes.edge;
+        return {wishes.edge / (in_parts ? parts_of_an_edge : 1), Method::unchecked, Reason::edge};
     }
-    enter(Phase::restarting);
-    edge_ = wishes.corner || wishes.edge != never ? wishes.edge : edge_;
-    outruns_ = 0;
-    spare_instants_ = wishes.stiff && is_jump(edge_) ? instants_for_a_decay : spare_instants_;
-    climb_end_ = point.time + run_.max_step;
-    gauged_climb_ = is_jump(edge_);
-    const double stretch = std::min(wishes.due, point.next_breakpoint) - point.time;
-    if (is_jump(edge_)) {
-        straight_.note_jump();
-        stretches_.note_jump(point.time);
-        resume_step_ = first_rung * std::min(usual_step_, stretch);
-        const bool in_parts = memory_ == Memory::summed_charges && stretch < doubling * edge_;
-        return {in_parts ? edge_ / parts_of_a_jump : edge_, true, true};
+    if (wishes.rewires && wishes.edge != never) {
+        // A switch changes in one step, and a line will replay that step as the whole edge.
+        return {std::min(wishes.edge, stretch), Method::euler, Reason::edge};
     }
-    if (wishes.stiff && has_lines() && edge_ != never) {
-        // A switch changes in one step, and the line will replay that step as the whole edge.
-        resume_step_ = std::min(edge_, stretch);
-        return {resume_step_, true};
-    }
-    // Having landed on a source's corner too, resume_step_ has had its share taken.
-    const double before = point.at_breakpoint ? resume_step_ / share_after_corner : resume_step_;
     // Corners in a row must not make the steps ever shorter.
-    resume_step_ = share_after_corner * std::min(edge_ == never ? before : edge_, stretch);
-    return {resume_step_, true};
+    const double intended = intended_ / (after_restart_ ? share_after_breakpoint : 1);
+    const double before = std::min({wishes.edge, intended, usual_});
+    return {share_after_breakpoint * std::min(before, stretch), Method::euler, Reason::restart};
 }
 
-StepControl::Plan StepControl::spend_an_instant() {
-    --spare_instants_;
-    fast_band_.lower_headroom(0);
-    enter(Phase::homing);
-    return {run_.instant(), true, true};
-}
-
-StepControl::Plan StepControl::cleanse(double length, double wanted) {
-    enter(Phase::homing);
-    rough_ = false;
-    cleansing_ = true;
-    return {std::min(wanted, std::max(length, doubling * last_.step)), true};
-}
-
-/// Returns the step that the circuit may take next.
-double StepControl::pass_quiet_corner(const Accepted& point, const Wishes& wishes) {
-    const double allowed = reach(point, wishes);
-    const double stretch = std::min(wishes.due, point.next_breakpoint) - point.time;
-    if (stretch <= run_.usable(run_.instant())) {
-        return allowed;  // An ideal edge begins, and its end is the corner that counts.
+Step StepControl::grow(double own) {
+    state_ = State::grow;
+    // The first step after an edge is bent only against that edge.
+    const double bend = after_edge_ && edge_.steps <= 2 ? 0 : last_.response.bend;
+    growth_.target = std::max(growth_.target, last_.step);
+    const double drawn = std::max(last_.step / last_.response.rise, first_share / 2 * usual_);
+    const double top =
+        last_.step * doubling < damping_step() ? damping_step() : std::min(growth_.target, drawn);
+    const double leap = std::min(leap_safety * last_.step / bend, top);
+    if (own < stable_step_) {
+        return {stable_step_, Method::unchecked, Reason::damping};
     }
-    climb_end_ = point.time + run_.max_step;
-    gauged_climb_ = true;
-    resume_step_ = std::min(allowed, quiet_rung * std::min(usual_step_, stretch));
-    return resume_step_;
+    if (!traits_.needs_doubling && growth_.wait <= 0 && leap > 2 * own) {
+        return leap == damping_step() || after_edge_
+                   ? Step{leap, Method::unchecked, Reason::damping}
+                   : Step{leap, Method::host, Reason::growth};
+    }
+    if (const double most = std::min(bend > 1 ? growth_.factor * last_.step : never, drawn);
+        most < own) {
+        return {most, Method::host, Reason::growth};
+    }
+    return after_edge_ ? Step{own, Method::unchecked, Reason::growth} : Step{own};
 }
 
-/// Where all waveforms have been straight, the rungs add nothing. The gauge has the last word.
-double StepControl::skip_rungs(const Accepted& point, double rung, bool after_jump) {
-    const double straight = std::min(straight_.expected(after_jump), run_.max_step);
-    if (!may_leap_ || !may_skip_ || !watches_bends() || !point.unhindered || refused_ ||
-        straight * longest_retry <= rung) {
-        return rung;
+/// A step against what only the integration has made, if there is need of one.
+Step StepControl::damp(double own) {
+    const ResponseGauge::Reading& seen = last_.response;
+    // Many op-amp models have a pole far out in the right half-plane, which long steps never show.
+    // If one of them brings the voltage back, that was the cause.
+    if (state_ != State::free && seen.runaway && last_.time > growth_.next_probe &&
+        last_.step < damping_share * run_.max_step) {
+        growth_.probed = std::min(own, last_.step);
+        growth_.next_probe = last_.time + host::failure_cut * last_.step;
+        return {std::min(probe_length * std::max(last_.step, seen.time_constant),
+                         Run::coarsest_share * run_.max_step),
+                Method::unchecked, Reason::damping};
     }
-    rung_ = rung;
-    return straight;
+    // The trapezoidal rule rings on such a pole by more and more, which holds the steps down.
+    if (has_steered_ && seen.rings_more && state_ != State::edge &&
+        own < std::min(growth_in_bends * last_.step, first_share * run_.max_step)) {
+        return {own, Method::euler, Reason::damping};
+    }
+    // A short step ends other ringing, and damps nothing else.
+    if (state_ == State::grow && seen.rings && growth_.dampings++ < most_dampings) {
+        growth_.target = std::max(growth_.target, last_.step);
+        return {std::min(std::max(own, stable_step_), damping_step()), Method::unchecked,
+                Reason::damping};
+    }
+    return {};
+}
+
+/// ngspice would go on with a share of the last step, even if that was a short one of ours.
+Step StepControl::pass_breakpoint(double own) {
+    state_ = state_ == State::edge ? State::grow : state_;
+    growth_.target = share_after_breakpoint * std::min(usual_, room());
+    growth_.factor = doubling;
+    if (step_.reason == Reason::host || last_.step > damping_step() || traits_.needs_doubling) {
+        return {own};
+    }
+    return {share_after_breakpoint * std::min(std::max(own, intended_), room()), Method::euler,
+            Reason::restart};
 }
 
 /// The step that the circuit may take next, whatever the devices want.
-double StepControl::reach(const Accepted& point, const Wishes& wishes) {
-    const double own = std::min(point.proposed, run_.max_step);
-    if (point.at_breakpoint) {
-        return is_short_for_us() ? std::min(memory_ == Memory::none ? never : own, resume_step_)
-                                 : own;
+Step StepControl::go_on(double own) {
+    if (const Step step = traits_.needs_doubling ? Step{} : damp(own);
+        step.reason != Reason::host) {
+        return step;
     }
-    if (memory_ == Memory::none) {
-        return phase_ == Phase::free ? own : std::max(own, resume_step_);
+    if (state_ == State::edge && (last_.response.decays || edge_.steps < 2) &&
+        edge_.steps < most_in_a_row) {
+        return {edge_.length, Method::unchecked, Reason::edge};
     }
-    const double top = point.bend ? stretches_.top_rung(point.time) : never;
-    if (is_bent(point)) {
-        return std::min({own, growth_in_bends * point.step, top});
+    if (last_.at_breakpoint) {
+        return pass_breakpoint(own);
     }
-    if (!point.unhindered || !may_leap_) {
-        return own;
+    const bool was_ours = step_.reason != Reason::host;
+    if (state_ == State::free && was_ours && last_.step <= damping_step() && traits_.integrates) {
+        state_ = State::grow;
+        growth_ = {last_.time + run_.max_step, doubling, intended_};
     }
-    // On the way from a source's corner to an edge of ours, the short steps may go too.
-    if (!refused_ && wishes.foreseen < std::min({point.time + run_.max_step, point.next_breakpoint,
-                                                 wishes.due})) {
-        const double way = wishes.foreseen - point.time;
-        if (first_rung * way > doubling * std::max(own, resume_step_)) {
-            resume_step_ = first_rung * way;
-            climb_end_ = wishes.foreseen;
-            usual_step_ = std::max(usual_step_, way);
-        }
+    if (state_ != State::free) {
+        return after_restart_ && state_ == State::grow ? Step{own} : grow(own);
     }
-    return std::max(std::min(own, top), resume_step_ > own ? resume_step_ : 0);
+    const bool resumes =
+        was_ours && own < intended_ && growth_.wait < steps_after_a_cut && !traits_.needs_doubling;
+    return resumes ? Step{intended_, Method::host, Reason::growth} : Step{own};
 }
 
-/// The plan where the integration needs no restart.
-StepControl::Plan StepControl::go_on(const Accepted& point, const Wishes& wishes, double wanted,
-                                     bool after_jump) {
-    const double own = std::min(point.proposed, run_.max_step);
-    Plan plan;
-    const bool quiet = wishes.quiet_corner && memory_ != Memory::none;
-    plan.step = skip_rungs(point, quiet ? pass_quiet_corner(point, wishes) : reach(point, wishes),
-                           after_jump);
-    if (wanted <= std::min(own, leeway * plan.step) && rung_ == never) {
-        plan.step = std::max(plan.step, wanted);
-    }
-    if (wanted < plan.step || plan.step > std::min(own, rung_) ||
-        (is_short_for_us() && plan.step < resume_step_)) {
-        enter(Phase::homing);
-    } else {
-        enter(point.time < climb_end_ ? Phase::climbing : Phase::free);
-    }
-    // No gauge will vouch for the slopes after the jump, so ngspice's error control has to.
-    plan.euler = after_jump && !leaps(std::min(plan.step, wanted));
-    return plan;
+/// A damping step that is cut short has no need of backward Euler, except straight after an edge.
+Step StepControl::shortened(const Step& step, double length, Reason reason) const {
+    const bool is_plain = step.reason == Reason::damping && !after_edge_ && length > stable_step_;
+    return {length, is_plain ? Method::host : step.method,
+            state_ == State::edge ? Reason::edge : reason};
 }
 
-StepControl::Plan StepControl::plan(const Accepted& point, const Wishes& wishes) {
-    const bool after_jump = phase_ == Phase::restarting && is_jump(edge_);
-    after_ramp_ = phase_ == Phase::restarting && !after_jump;
+const Step& StepControl::plan(const Accepted& point, const Wishes& wishes) {
+    const State before = state_;
+    restarts_gauge_ = is_probe() || (before == State::free && is_ordinary(point.step));
     remember(point);
-    const double own = std::min(point.proposed, run_.max_step);
+    const bool restarts = traits_.integrates && (wishes.corner || wishes.edge <= run_.instant());
+    Step step = restarts ? restart(wishes) : go_on(std::min(last_.proposed, run_.max_step));
+    if (step.reason == Reason::host && step_.method == Method::extended) {
+        step.reason = Reason::growth;  // ngspice's own proposal has not been checked.
+    }
+    after_restart_ = restarts || point.at_breakpoint;
+    after_corner_ = after_restart_ || wishes.corner || wishes.quiet_corner;
+    restarts_gauge_ = restarts_gauge_ || (after_restart_ && before != State::edge);
+    due_ = wishes.due;
+    intended_ = step.length;
     const double wanted = std::min(wishes.due - point.time, wishes.longest_step);
-    // A quiet edge that a jump sets off is part of that jump.
-    const bool corner =
-        wishes.corner || is_jump(wishes.edge) || (wishes.quiet_corner && after_jump);
-    after_break_ = corner || point.at_breakpoint;
-    after_corner_ = after_break_ || wishes.quiet_corner;
-    refused_ = refused_ && !after_corner_;
-    const bool climbs = !after_break_ && point.time < climb_end_;
-    fast_band_.begin(climbs ? std::min(wanted, (point.next_breakpoint - point.time) / 2) : 0,
-                     after_corner_);
-
-    Plan plan;
-    if (corner && memory_ != Memory::none) {
-        plan = restart(point, wishes);
-    } else if (spare_instants_ > 0 && is_bent(point)) {
-        plan = spend_an_instant();
-    } else if (spare_instants_ > 0 && rough_ && !after_jump && point.bend) {
-        spare_instants_ = 0;
-        plan = cleanse(cleansing_share * usual_step_, wanted);
-    } else {
-        spare_instants_ = after_jump ? spare_instants_ : 0;
-        plan = go_on(point, wishes, wanted, after_jump);
-        plan.euler = plan.euler || (point.rings && fast_band_.must_calm(run_, point.step));
-        if (phase_ != Phase::homing && plan.step == own && !plan.euler) {
-            return {};
-        }
+    if (wanted < step.length) {
+        step = shortened(step, wanted, Reason::event);
+        growth_.probed = 0;
     }
-    plan.step = clear_of_breakpoint(std::max(std::min(plan.step, wanted), run_.shortest_step()));
-    plan.euler = plan.euler || may_hold_a_jump(plan.step);
-    return plan;
+    return adopt(step);
 }
 
-StepControl::Plan StepControl::answer_bend(double step, double wanted, BendGauge::Excess bend) {
-    if (step > rung_ && bend.strict > 1) {
-        straight_.observe(step, bend.strict);
-        return {std::min(wanted, std::exchange(rung_, never))};
+const Step& StepControl::adopt(Step step) {
+    if (step.reason == Reason::host) {
+        return step_ = step;
     }
-    const bool mild = !refused_ && bend.voltage <= mild_excess && bend.current <= 1;
-    if (rough_ && !mild && spare_instants_ > 0 && bend.voltage > 1) {
-        Plan retry = spend_an_instant();
-        retry.step = std::min(retry.step, wanted);
-        return retry;
+    has_steered_ = true;
+    step.length = std::max(step.length, run_.shortest_step());
+    if (traits_.time_unit > 0) {
+        step.length =
+            std::max(1.0, std::floor(step.length / traits_.time_unit + 0.01)) * traits_.time_unit;
     }
-    const double straight = first_rung * step / std::max(bend.voltage, 1.0);
-    // With nothing to gain after a ramp, the steps go on just as after a source's corner.
-    const bool futile = after_ramp_ && bend.voltage > 1 && straight <= doubling * last_.step;
-    if (rough_ && !mild && !futile && std::max(bend.voltage, bend.current) > 1) {
-        return cleanse(std::min(cleansing_share * usual_step_, straight), wanted);
+    // A step that ends just short of a breakpoint leaves one too short to solve, or makes ngspice
+    // 39 drop that breakpoint and all later ones. It is stretched, so that ngspice cuts it there.
+    const double margin = std::max(margin_, run_.shortest_step());
+    if (std::abs(step.length - room()) <= margin) {
+        const bool is_last = last_.next_breakpoint >= run_.stop_time;
+        step.length =
+            room() + margin <= run_.max_step ? room() + margin : step.length / (is_last ? 1 : 2);
     }
-    if (bend.voltage > 1 && cleansing_) {
-        return {
-            std::min(wanted, std::max(leap_safety * step / bend.voltage, doubling * last_.step)),
-            true};
+    if (step.reason == Reason::event && step.length < extension_ && !after_restart_) {
+        step.method = Method::extended;
+    } else if (step.reason == Reason::event && step.method != Method::unchecked) {
+        // The trapezoidal rule would overshoot a jump that a search has closed in on.
+        const bool is_instant = step.length <= run_.usable(run_.instant());
+        step.method = is_instant || after_restart_ ? Method::euler : Method::host;
     }
-    if (bend.voltage > 1) {
-        refused_ = true;
-        resume_step_ = std::max(leap_safety * step / bend.voltage, doubling * last_.step);
-        return {std::min(wanted, resume_step_)};
-    }
-    return {wanted};
+    return step_ = step;
 }
 
-StepControl::Plan StepControl::judge(double step, double wanted, BendGauge::Excess bend) {
-    solvable_.note_solved(step);
-    fast_band_.lower_headroom(wanted);
-    const double gap = last_.next_breakpoint - last_.time;
-    const double longest = std::min(longest_retry * step, gap - margin());
-    if (longest < run_.shortest_step()) {
-        return {};
-    }
-    Plan retry = answer_bend(step, wanted, bend);
-    if (retry.step != never) {
-        enter(phase_ == Phase::restarting ? phase_ : Phase::homing);
-        retry.step = std::max(std::min(retry.step, longest), run_.shortest_step());
-        retry.euler = retry.euler || may_hold_a_jump(retry.step);
-    }
-    return retry;
+Step StepControl::end_probe() {
+    return {std::exchange(growth_.probed, 0),
+            state_ == State::edge ? Method::unchecked : Method::euler, Reason::growth};
 }
 
-double StepControl::give_up_leap(double step) {
+Step StepControl::give_up(double step) {
     const double shorter = step / host::failure_cut;
-    if (!leaps(step) || shorter <= run_.usable(run_.instant())) {
-        return never;
+    if (step_.method == Method::extended) {
+        extension_ = 0;
+        return adopt(step_);
     }
-    refused_ = true;
-    resume_step_ = std::min(resume_step_, shorter);
-    return shorter;
+    if (is_probe()) {
+        return adopt(end_probe());
+    }
+    return is_leap(step) && shorter > std::max(run_.usable(run_.instant()), stable_step_)
+               ? adopt(shortened(step_, shorter, Reason::growth))
+               : Step{};
 }
 
-StepControl::Plan StepControl::recover(double step) {
-    static_cast<void>(give_up_leap(step));
-    fast_band_.forget_lift();
-    const double gap = last_.next_breakpoint - last_.time;
-    const SolvableStep::Failure failure{step, phase_ == Phase::restarting,
-                                        gap - breakpoint_margin_};
-    if (solvable_.insists(run_, failure)) {
-        return {.step = run_.solvable_step, .unchecked = true};
+Step StepControl::judge(double step, double wanted, double bend, bool runaway_returns) {
+    Step retry = shortened(step_, wanted, Reason::event);
+    if (growth_.probed > 0 && !runaway_returns && growth_.probed < wanted) {
+        retry = end_probe();
+    } else if (const double straight = std::max(leap_safety * step / bend, doubling * last_.step);
+               bend > 1 && straight < wanted && step * host::longest_retry > stable_step_) {
+        retry = shortened(step_, std::max(straight, stable_step_), Reason::growth);
     }
-    stalls_ += step <= run_.instant() ? 1 : 0;
-    const bool stuck = has_steered_ && (stalls_ > most_stalls || step <= run_.finest_step());
-    if ((phase_ == Phase::free && !stuck) || !solvable_.lengthen(run_, failure)) {
+    const double longest =
+        std::min(host::longest_retry * step, room() - std::max(margin_, run_.shortest_step()));
+    if (retry.length == never || longest < run_.shortest_step()) {
         return {};
     }
-    return {gap < doubling * run_.solvable_step ? gap : run_.solvable_step};
+    growth_.probed = 0;
+    retry.length = std::min(retry.length, longest);
+    return adopt(retry);
 }
 
-StepControl::Plan StepControl::outrun() {
-    if (!has_steered_ || has_lines() || ++outruns_ > most_outruns) {
+Step StepControl::begin(double step, double failed) {
+    if (!has_steered_) {
         return {};
     }
-    return {std::min(run_.shortest_step(), last_.next_breakpoint - last_.time), true, true};
+    Step longer;
+    if (failed > 0 && is_probe()) {
+        longer = end_probe();
+    } else if (failed > 0) {
+        longer = minimum_.recover(run_, failed, room() - margin_);
+    } else if (state_ == State::grow && step_.reason != Reason::event && !traits_.has_lines &&
+               step < host::longest_retry * std::min({stable_step_, room(), due_ - last_.time})) {
+        longer = {std::min(stable_step_, due_ - last_.time), Method::unchecked, Reason::damping};
+    } else if (step < host::longest_retry * room() && !traits_.has_lines) {
+        longer = minimum_.enforce(run_, step);
+    }
+    if (longer.reason != Reason::host) {
+        longer.length = room() < doubling * longer.length ? room() : longer.length;
+        step_ = longer;
+    }
+    return longer;
 }
 
-StepControl::Plan StepControl::lift(double step) {
-    const double longer = fast_band_.lift(run_, step);
-    return longer == never ? Plan{} : Plan{longer, true, true};
-}
-
-StepControl::Plan StepControl::rescue() {
-    if (has_steered_ || last_.time == 0) {
+Step StepControl::rescue() {
+    if (std::exchange(has_steered_, true) || last_.time == 0) {
         return {};
     }
-    enter(Phase::homing);
-    resume_step_ = run_.instant();
-    return {.step = std::min(run_.instant(), last_.next_breakpoint - last_.time),
-            .unchecked = true};
+    return step_ = {std::min(run_.instant(), room()), Method::unchecked, Reason::minimum};
 }
 
 }  // namespace edgewise

@@ -1,173 +1,144 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 
 #include "contract/device.hpp"
-#include "stepping/bend_gauge.hpp"
-#include "stepping/fast_band.hpp"
-#include "stepping/solvable_step.hpp"
-#include "stepping/straight_step.hpp"
-#include "stepping/stretches.hpp"
+#include "stepping/minimum_step.hpp"
+#include "stepping/response_gauge.hpp"
+#include "stepping/step.hpp"
 
 namespace edgewise {
 
+/// What the step control knows of the stock parts. It is found once.
+struct CircuitTraits {
+    /// Otherwise all is linear and nothing is stored, so any step is as good as another.
+    bool integrates = true;
+    bool is_nonlinear = true;
+    /// Gate charges are summed up from each step's capacitance, as in Meyer's MOSFET model.
+    bool sums_charges = false;
+    /// Lines lay parabolas through past points.
+    bool has_lines = false;
+    /// Some set a breakpoint where a corner arrives at the other end.
+    bool replays_edges = false;
+    /// A part shows its error a step late, or not at all, so steps may only double.
+    bool needs_doubling = false;
+    double time_unit = 0;   ///< Some lines count time in whole multiples of it.
+    double least_step = 0;  ///< Seconds. Some lines lose what moves in a shorter one.
+};
+
 /// Turns the wishes of all devices in a circuit into steps. It knows no simulator: the host reports
-/// what happened, in plain values, and is told what to do. docs/architecture.md lists its phases.
-///
-/// It only ever shortens a step that the circuit's error control has judged, or proposes one for it
-/// to judge. So it does not matter whether other devices are asked before ours or after.
+/// what happened, in plain values, and is told what to do. docs/architecture.md has its states.
 class StepControl {
 public:
-    /// What the rest of the circuit remembers of earlier points.
-    enum class Memory : std::uint8_t {
-        none,     ///< Nothing, and it is linear, so any step is as good as another.
-        charges,  ///< It integrates.
-        /// It also sums gate charges up from each step's capacitance, as Meyer's MOSFET model does.
-        summed_charges,
-        lines,  ///< It also lays parabolas through past points, which abrupt steps would blow up.
-        lossy_lines,  ///< It also convolves over all past points.
-    };
-
-    enum class Phase : std::uint8_t {
-        free,        ///< ngspice steps as it would without us.
-        homing,      ///< The steps are shorter than the circuit needs, for a device's sake.
-        restarting,  ///< The step begins at a corner of ours.
-        climbing,    ///< Within a largest step of such a corner.
+    enum class State : std::uint8_t {
+        free,  ///< ngspice's steps, which a device may shorten to locate an event.
+        edge,  ///< Equal steps through an ideal edge, and the decays that are as fast.
+        grow,  ///< The steps return to their usual length.
     };
 
     struct Accepted {
         double time = 0;
-        double step = 0;      ///< That led here; 0 at the start.
-        double proposed = 0;  ///< The next one, by the circuit's error control.
-        /// The error control let the step double, at the integration's full order.
-        bool unhindered = false;
-        bool at_breakpoint = false;  ///< A source has a corner here,
-        double next_breakpoint = 0;  ///< and the next one at this time, or else the run ends.
-        std::optional<BendGauge::Excess> bend;  ///< If `watches_bends`.
-        bool rings = false;
+        double step = 0;             ///< That led here; 0 at the start.
+        double proposed = 0;         ///< The next one, by the truncation error control.
+        bool at_breakpoint = false;  ///< A source has one here,
+        double next_breakpoint = 0;  ///< and the next at this time, or else the run ends.
+        ResponseGauge::Reading response;
     };
 
-    struct Plan {
-        double step = never;     ///< `never` leaves it to ngspice.
-        bool euler = false;      ///< Take it by backward Euler, which needs no earlier slope.
-        bool unchecked = false;  ///< Hide the points before it from the error control.
-    };
-
-    StepControl() = default;
-
-    /// ngspice takes times within `breakpoint_margin` of a source's corner for the corner itself.
-    StepControl(const Run& run, Memory memory, double breakpoint_margin);
+    /// ngspice takes times within `margin` of a breakpoint for the breakpoint itself.
+    StepControl(const Run& run, const CircuitTraits& traits, double margin);
 
     [[nodiscard]] const Run& run() const { return run_; }
-    [[nodiscard]] Phase phase() const { return phase_; }
-    [[nodiscard]] bool is_short_for_us() const;
-    /// Whether the step being tried shows what bends the run puts up with.
-    [[nodiscard]] bool is_ordinary(double step) const;
+    [[nodiscard]] State state() const { return state_; }
     [[nodiscard]] bool has_steered() const { return has_steered_; }
+    void keep_to_doubling() { traits_.needs_doubling = true; }
 
-    /// Whether the step being tried began at a corner, ours or a source's.
+    // Of the step being tried. Where its length is passed, ngspice may have cut it.
+
+    [[nodiscard]] const Step& step() const { return step_; }
+    /// It begins at a corner of any waveform, even on a quiet net.
     [[nodiscard]] bool after_corner() const { return after_corner_; }
-    /// The same without those on quiet nets, so that the gauge's slopes do not hold.
-    [[nodiscard]] bool after_break() const { return after_break_; }
+    /// The gauge is to hold it against the time before it.
+    [[nodiscard]] bool restarts_gauge() const { return restarts_gauge_; }
+    /// It shows the slopes and bends that the run has anyway.
+    [[nodiscard]] bool is_ordinary(double step) const;
+    /// A far shorter step may follow it.
+    [[nodiscard]] bool needs_polish(double step) const;
+    /// It is so much longer than the last that its bend must be measured.
+    [[nodiscard]] bool is_leap(double step) const;
+    /// It is to show whether a voltage that runs away comes back.
+    [[nodiscard]] bool is_probe() const { return growth_.probed > 0; }
+    /// It may be longer than the waveforms call for, because a voltage has run away before.
+    [[nodiscard]] bool is_held_long(double step) const {
+        return step <= stable_step_ && step_.reason == Reason::damping;
+    }
 
-    /// Whether a trial of this length has grown so abruptly that its bend must be measured.
-    [[nodiscard]] bool leaps(double step) const;
-    /// Whether the next accepted point's bend counts.
-    [[nodiscard]] bool watches_bends() const;
-    [[nodiscard]] double share_of_usual(double step) const { return step / usual_step_; }
+    /// The step after an accepted point.
+    const Step& plan(const Accepted& point, const Wishes& wishes);
 
-    /// For a circuit with a device that may integrate explicitly, as s_xfer does. Its output is
-    /// straight in a step of any length, so only steps that double let the error control see it
-    /// bend. Also for one with ddt(), which a rejected leap would throw.
-    void forbid_leaps() { may_leap_ = false; }
+    // Each of these returns the step to try instead of the present one. The reason `host` says
+    // none.
 
-    /// For a circuit with a nonlinear stock part. A window or a rectifier may turn a ramp into a
-    /// pulse that leaves no trace at the ends of a long step, where the gauge looks.
-    void keep_rungs() { may_skip_ = false; }
-
-    /// For a circuit that may hold a macro-model's differentiator.
-    void avoid_fast_band() { fast_band_.avoid(); }
-
-    [[nodiscard]] Plan plan(const Accepted& point, const Wishes& wishes);
-
-    /// A trial has converged. `wanted` is the step that a device would rather have, and `bend` the
-    /// gauge's excess if it `leaps`. Returns what to try instead, if anything.
-    [[nodiscard]] Plan judge(double step, double wanted, BendGauge::Excess bend);
-
-    /// Newton is slow on a step, or has stopped short. If that is a leap, returns a shorter one to
-    /// try.
-    [[nodiscard]] double give_up_leap(double step);
-
-    /// Newton has failed on a step. Returns a longer one to try if it failed for being too short,
-    /// and otherwise lets ngspice cut it. The run's shortest step may change.
-    [[nodiscard]] Plan recover(double step);
-
+    /// A trial has converged. `wanted` is the step that a device would rather have.
+    Step judge(double step, double wanted, double bend, bool runaway_returns);
+    /// Newton is slow on a leap, a probe or an extension, or the last has not held.
+    Step give_up(double step);
+    /// ngspice begins an attempt. `failed` is the step on which Newton has just failed, or 0.
+    Step begin(double step, double failed);
     /// ngspice is about to give up. Beside a large charge that is a matter of luck in the last
-    /// digits, which our mere presence in the matrix may have turned. So if all steps have been its
-    /// own, the control now takes over, as it would have at a first edge.
-    [[nodiscard]] Plan rescue();
-
-    /// The error control has cut a step down to the least that ngspice takes, and would end the run
-    /// next. After an edge of ours, it is chasing a response that is a hundred billion times faster
-    /// than the user's step, which is then passed in unchecked steps.
-    [[nodiscard]] Plan outrun();
-
-    /// ngspice begins an attempt with this step. Returns a longer one if it lies in the fast band
-    /// soon after a corner of ours, and no device has asked for it.
-    [[nodiscard]] Plan lift(double step);
-    [[nodiscard]] const FastBand& fast_band() const { return fast_band_; }
-    /// A lifted step has converged. Returns the one to go back to, or `never`.
-    [[nodiscard]] double judge_lift(double upheaval) { return fast_band_.judge(run_, upheaval); }
+    /// digits, which our mere presence in the matrix may have turned.
+    Step rescue();
 
 private:
+    struct Edge {
+        double length = never;
+        int steps = 0;
+    };
+
+    struct Growth {
+        double end = 0;         ///< The time from which the steps are ngspice's own again.
+        double factor = 0;      ///< While the waveforms bend.
+        double target = 0;      ///< No leap is longer.
+        int wait = 0;           ///< Steps until the next leap.
+        int dampings = 0;       ///< Against ringing.
+        double probed = 0;      ///< The step that a probe has replaced.
+        double next_probe = 0;  ///< A time.
+    };
+
+    [[nodiscard]] double damping_step() const;
+    [[nodiscard]] double room() const { return last_.next_breakpoint - last_.time; }
     void remember(const Accepted& point);
-    [[nodiscard]] Plan restart(const Accepted& point, const Wishes& wishes);
-    [[nodiscard]] Plan go_on(const Accepted& point, const Wishes& wishes, double wanted,
-                             bool after_jump);
-    [[nodiscard]] Plan spend_an_instant();
-    [[nodiscard]] Plan cleanse(double length, double wanted);
-    [[nodiscard]] double pass_quiet_corner(const Accepted& point, const Wishes& wishes);
-    [[nodiscard]] double skip_rungs(const Accepted& point, double rung, bool after_jump);
-    [[nodiscard]] Plan answer_bend(double step, double wanted, BendGauge::Excess bend);
-    [[nodiscard]] double reach(const Accepted& point, const Wishes& wishes);
-    [[nodiscard]] double clear_of_breakpoint(double step) const;
-    [[nodiscard]] double margin() const;
-    [[nodiscard]] bool has_lines() const { return memory_ >= Memory::lines; }
-    [[nodiscard]] bool may_hold_a_jump(double step) const;
-    [[nodiscard]] bool is_jump(double edge) const;
-    [[nodiscard]] double least_solvable_step() const;
-    void enter(Phase phase);
+    [[nodiscard]] Step restart(const Wishes& wishes);
+    [[nodiscard]] Step damp(double own);
+    [[nodiscard]] Step pass_breakpoint(double own);
+    [[nodiscard]] Step grow(double own);
+    [[nodiscard]] Step go_on(double own);
+    [[nodiscard]] Step shortened(const Step& step, double length, Reason reason) const;
+    [[nodiscard]] Step end_probe();
+    const Step& adopt(Step step);
 
     Run run_;
-    Memory memory_ = Memory::charges;
-    double breakpoint_margin_ = 0;
+    CircuitTraits traits_;
+    double margin_;
+    MinimumStep minimum_;
 
-    Phase phase_ = Phase::free;
-    bool may_leap_ = true;
-    bool may_skip_ = true;
-    bool has_steered_ = false;
-    bool after_corner_ = true;
-    bool after_break_ = true;
+    State state_ = State::free;
+    Edge edge_;
+    Growth growth_;
+
     Accepted last_;
-
-    double usual_step_ = 0;   ///< The longest that the circuit has lately been content with.
-    double resume_step_ = 0;  ///< The one to go on with once no device wants a shorter one.
-    double climb_end_ = 0;
-    double rung_ = never;        ///< A trial that is longer skips rungs.
-    bool gauged_climb_ = false;  ///< It began at a jump or a quiet corner.
-    bool refused_ = false;       ///< A leap has failed since the last corner.
-    bool rough_ = false;         ///< The integrators' slopes come from a step too short to trust.
-    bool after_ramp_ = false;    ///< The last step was the first after a ramp's corner.
-    bool cleansing_ = false;     ///< The step being tried renews them.
-    int spare_instants_ = 0;     ///< For a decay after a path has changed.
-    int outruns_ = 0;            ///< Since the last corner of ours.
-    int stalls_ = 0;             ///< Failures within an instant, since the last longer step.
-    double edge_ = never;        ///< At the last corner of ours, if it was ideal.
-    FastBand fast_band_;
-    SolvableStep solvable_;
-    StraightStep straight_;
-    Stretches stretches_;
+    Step step_;
+    double usual_ = 0;        ///< The longest step that the circuit has lately been content with.
+    double intended_ = 0;     ///< The one that it would take if no device wanted a shorter one.
+    double stable_step_ = 0;  ///< In shorter ones, a voltage has run away.
+    double extension_ = 0;    ///< By how much more the last step may be extended.
+    double due_ = never;
+    int event_steps_ = 0;  ///< In a row.
+    bool has_steered_ = false;
+    bool after_edge_ = false;
+    bool after_corner_ = true;
+    bool after_restart_ = true;  ///< That corner is one that the circuit feels.
+    bool restarts_gauge_ = true;
 };
 
 }  // namespace edgewise

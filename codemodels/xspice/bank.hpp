@@ -317,8 +317,11 @@ private:
 
     void gather(CKTcircuit& ckt, std::size_t index, Wishes&& own, Wishes& wishes,
                 Conflicts& conflicts) {
-        if ((own.corner || own.edge != never) && instances_[index].quiet) {
-            own.quieten();
+        if (own.corner || own.edge != never) {
+            wishes.instance = hosts_[index]->gen.GENname;
+            if (instances_[index].quiet) {
+                own.quieten();
+            }
         }
         wishes.merge(own);
         if (own.conflict != Conflict::none || own.warning != nullptr) {

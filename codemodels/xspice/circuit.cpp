@@ -285,6 +285,9 @@ int Circuit::accept() noexcept {
             choice_->accept_start();
         } else if (transient_) {
             transient_->accept();
+            if (transient_->is_finished()) {
+                choice_->trace("ngspice's integrator took " + transient_->counts() + ".");
+            }
         } else if (exact_) {
             halts = !exact_->accept();
             if (exact_->is_finished()) {

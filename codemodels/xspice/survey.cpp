@@ -7,9 +7,28 @@
 #include <utility>
 
 #include "platform.hpp"
+#include "stepping/host_rules.hpp"
+
+extern "C" {
+#include "ngspice/enh.h"
+}
 
 namespace edgewise::xspice {
 namespace {
+
+/// An LTRA line weighs each past point by a second difference over its step, and drops all earlier
+/// ones if that rounds to zero. It does for steps near the square root of the rounding, 1.5e-8 of
+/// the time since. This share of the run leaves the difference one digit.
+constexpr double lossy_line_share = 5e-8;
+
+/// Seconds. CPL and TXL lines count time in whole picoseconds, and lose what moves within one.
+constexpr double coupled_line_unit = 1e-12;
+constexpr double least_coupled_line_step = 10 * coupled_line_unit;
+
+/// Seconds, and at most this share of the largest step. A T line sets a breakpoint wherever a slope
+/// turns by 1 V/s. In shorter steps rounding does that, and each such breakpoint breeds more.
+constexpr double least_lossless_line_step = 1e-13;
+constexpr double lossless_line_share = 1e-4;
 
 /// Only for ngspice's own types: the circuit's list may end before a later library's.
 bool holds_any(const CKTcircuit& ckt, std::initializer_list<std::string_view> type_names) {
@@ -89,10 +108,6 @@ bool may_integrate_explicitly(const CKTcircuit& ckt) {
     return found;
 }
 
-bool may_differentiate(const CKTcircuit& ckt) {
-    return holds_any(ckt, {"Inductor"}) && holds_any(ckt, {"VCCS", "CCCS", "VCVS", "CCVS"});
-}
-
 bool is_linear_type(const IFdevice& type) {
     static constexpr std::array<std::string_view, 10> linear{
         "Resistor", "Capacitor", "Inductor", "mutual", "Vsource",
@@ -100,25 +115,61 @@ bool is_linear_type(const IFdevice& type) {
     return std::ranges::count(linear, type.name) > 0;
 }
 
-bool others_are_linear(const CKTcircuit& ckt, std::span<const int> own_types) {
-    bool all = true;
+CircuitTraits traits_of(const CKTcircuit& ckt, std::span<const int> own_types, int own_states) {
+    bool is_linear = true;
     for_each_instance(ckt, own_types, [&](const IFdevice& type, const GENinstance& /*instance*/) {
-        all = all && is_linear_type(type);
+        is_linear = is_linear && is_linear_type(type);
     });
-    return all;
+    const bool has_lines = holds_any(ckt, {"Tranline", "LTRA", "TransLine", "CplLines"});
+    double least_step = holds_any(ckt, {"TransLine", "CplLines"}) ? least_coupled_line_step : 0;
+    if (holds_any(ckt, {"Tranline"})) {
+        least_step = std::max(
+            least_step, std::min(least_lossless_line_step, lossless_line_share * ckt.CKTmaxStep));
+    }
+    if (holds_any(ckt, {"LTRA"})) {
+        const double most = Run::coarsest_share * host::share_after_breakpoint * ckt.CKTmaxStep;
+        least_step = std::max(least_step, std::min(lossy_line_share * ckt.CKTfinalTime, most));
+    }
+    // A nonlinear part needs points along a ramp as much as a charge does.
+    return {.integrates = !is_linear || ckt.CKTnumStates > own_states,
+            .is_nonlinear = !is_linear,
+            .sums_charges = holds_any(ckt, {"Mos1", "Mos2", "Mos3", "Mos6", "Mos9", "VDMOS"}),
+            .has_lines = has_lines,
+            .replays_edges = holds_any(ckt, {"Tranline", "LTRA"}),
+            .needs_doubling = has_lines || ckt.CKTmaxOrder > 2,
+            .time_unit = holds_any(ckt, {"TransLine", "CplLines"}) ? coupled_line_unit : 0,
+            .least_step = least_step};
 }
 
-StepControl::Memory memory_of(const CKTcircuit& ckt, int own_states) {
-    if (holds_any(ckt, {"LTRA"})) {
-        return StepControl::Memory::lossy_lines;
+bool loads_last(const CKTcircuit& ckt, std::span<const int> own_types) {
+    const int first = std::ranges::min(own_types);
+    bool last = ckt.enh->rshunt_data.enabled == MIF_FALSE && ckt.CKTdiagGmin == 0;
+    for_each_instance(ckt, own_types, [&](const IFdevice& /*type*/, const GENinstance& instance) {
+        last = last && instance.GENmodPtr->GENmodType < first;
+    });
+    return last;
+}
+
+std::set<std::size_t> nodes_of_floating_capacitors(const CKTcircuit& ckt) {
+    std::set<std::size_t> nodes;
+    for_each_instance(ckt, {}, [&](const IFdevice& type, GENinstance& instance) {
+        const int* ends = GENnode(&instance);
+        if (std::string_view(type.name) == "Capacitor" && ends[0] > 0 && ends[1] > 0) {
+            nodes.insert({static_cast<std::size_t>(ends[0]), static_cast<std::size_t>(ends[1])});
+        }
+    });
+    return nodes;
+}
+
+std::string signal_name(const CKTcircuit& ckt, std::size_t equation) {
+    for (const CKTnode* node = ckt.CKTnodes->next; node != nullptr; node = node->next) {
+        if (std::cmp_equal(node->number, equation)) {
+            const std::string name = node->name;
+            return node->type == SP_VOLTAGE ? "v(" + name + ")"
+                                            : "i(" + name.substr(0, name.find("#branch")) + ")";
+        }
     }
-    if (holds_any(ckt, {"Tranline", "TransLine", "CplLines"})) {
-        return StepControl::Memory::lines;
-    }
-    if (holds_any(ckt, {"Mos1", "Mos2", "Mos3", "Mos6", "Mos9", "VDMOS"})) {
-        return StepControl::Memory::summed_charges;
-    }
-    return ckt.CKTnumStates > own_states ? StepControl::Memory::charges : StepControl::Memory::none;
+    return "the circuit";
 }
 
 }  // namespace edgewise::xspice

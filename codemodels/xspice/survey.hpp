@@ -4,7 +4,9 @@
 
 #include <cstddef>
 #include <functional>
+#include <set>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "stepping/step_control.hpp"
@@ -31,16 +33,20 @@ void for_each_instance(const CKTcircuit& ckt, std::span<const int> skipped_types
 /// input. That shows only once a step has been loaded.
 [[nodiscard]] bool may_integrate_explicitly(const CKTcircuit& ckt);
 
-/// Whether it has both an inductor and a controlled source, as many macro-models do.
-[[nodiscard]] bool may_differentiate(const CKTcircuit& ckt);
-
 /// R, L, C, K, V and I, and E, F, G and H with a plain gain.
 [[nodiscard]] bool is_linear_type(const IFdevice& type);
 
-/// Whether every device that is not among `own_types` is a linear one or a source.
-[[nodiscard]] bool others_are_linear(const CKTcircuit& ckt, std::span<const int> own_types);
-
 /// `own_states` of the circuit's states belong to our devices, which do not use them.
-[[nodiscard]] StepControl::Memory memory_of(const CKTcircuit& ckt, int own_states);
+[[nodiscard]] CircuitTraits traits_of(const CKTcircuit& ckt, std::span<const int> own_types,
+                                      int own_states);
+
+/// Whether nothing is stamped after the first of our types, whose load serves them all.
+[[nodiscard]] bool loads_last(const CKTcircuit& ckt, std::span<const int> own_types);
+
+/// Those of each capacitor that has no end on ground.
+[[nodiscard]] std::set<std::size_t> nodes_of_floating_capacitors(const CKTcircuit& ckt);
+
+/// Such as "v(out)" or "i(l1)". For ground it is "the circuit".
+[[nodiscard]] std::string signal_name(const CKTcircuit& ckt, std::size_t equation);
 
 }  // namespace edgewise::xspice

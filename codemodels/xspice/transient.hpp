@@ -1,27 +1,18 @@
 #pragma once
 
 #include <optional>
-#include <span>
 #include <vector>
 
 #include "contract/relaxation.hpp"
-#include "stepping/bend_gauge.hpp"
-#include "stepping/first_solution.hpp"
 #include "stepping/step_control.hpp"
 #include "xspice/bank.hpp"
-#include "xspice/rounding.hpp"
+#include "xspice/host_stepper.hpp"
+#include "xspice/step_report.hpp"
 
 namespace edgewise::xspice {
 
-/// For a load that is about to fail on purpose: the next attempt is to go this step from `time`.
-void set_retry(CKTcircuit& ckt, bool shared_host, double time, double step);
-
 /// One transient under ngspice's integrator. It reports ngspice's steps to the devices and to
-/// StepControl, and carries the latter's decisions out. This is the only code that writes to
-/// ngspice's time stepping.
-///
-/// It sets no breakpoints: landing on one costs a long backward Euler step, and a temporary one
-/// corrupts the time in libngspice 39.
+/// StepControl, and hands the latter's decisions to HostStepper.
 class Transient {
 public:
     /// To be made in the first load of the first step. Only then is it certain that this is not the
@@ -36,49 +27,41 @@ public:
     void truncate(double& step);
     void accept();
 
-private:
-    [[nodiscard]] std::span<const double> solution() const;
-    [[nodiscard]] double breakpoint_margin() const;
-    [[nodiscard]] StepControl::Accepted accepted_point(double step) const;
-    [[nodiscard]] BendGauge::Excess bends() const;
-    [[nodiscard]] Point trial_point() const;
+    [[nodiscard]] bool is_finished() const;
+    [[nodiscard]] std::string counts() const { return report_.counts(); }
 
-    [[nodiscard]] double begin_attempt();
-    [[nodiscard]] double start_devices(const std::vector<Bank*>& banks, bool again);
-    [[nodiscard]] double retry_after_failure(const StepControl::Plan& plan);
+private:
+    enum class Attempt : std::uint8_t { none, solving, solved };
+
+    [[nodiscard]] bool extends() const;
+    [[nodiscard]] Point trial_point() const;
+    [[nodiscard]] Step begin_attempt();
+    [[nodiscard]] Step start_devices(const std::vector<Bank*>& banks, bool again);
+    [[nodiscard]] Step iterate(int index);
     [[nodiscard]] double review(bool tentative);
-    [[nodiscard]] double review_first_step(Iteration& iteration);
-    [[nodiscard]] double review_lift();
+    [[nodiscard]] Step review_first_step(Iteration& iteration);
+    void note_point();
+    void gauge_point(std::optional<std::size_t> runaway);
     void follow_shortest_step();
-    void warn_of_longer_edge(const Wishes& wishes);
-    void warn_of_ddt();
-    void hide_history(std::size_t slot);
-    void retry_with(double step);
 
     CKTcircuit& ckt_;
     const Banks& banks_;
     Relaxation& relaxation_;
     std::vector<Bank*> altered_;
 
+    CircuitTraits traits_;
+    bool has_ddt_;
+    HostStepper host_;
     StepControl control_;
-    BendGauge gauge_;
-    Rounding rounding_;
-    FirstSolution first_solution_;
-    bool remembers_ = false;  ///< The rest of the circuit does.
-    bool started_ = false;
-    double prepared_step_ = 0;  ///< The shortest step, as the devices know it.
-    bool warned_ = false;
-    bool has_ddt_ = false;
-    bool warned_of_ddt_ = false;
+    ResponseGauge gauge_;
+    NewtonWatch newton_;
+    StepReport report_;
+    double prepared_step_ = 0;  ///< The shortest step as the devices know it, or 0 before they do.
 
-    // The last accepted point.
-    StepControl::Accepted accepted_;
-    std::vector<double> accepted_solution_;
-
-    // The attempt at the next.
-    double step_ = 0;
-    bool open_ = false;  ///< Newton has not converged.
-    std::optional<double> verdict_;
+    StepControl::Accepted accepted_{.at_breakpoint = true};
+    Attempt attempt_ = Attempt::none;
+    double step_ = 0;  ///< Of that attempt.
+    Step verdict_;     ///< Once it is solved.
 };
 
 }  // namespace edgewise::xspice

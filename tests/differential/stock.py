@@ -26,8 +26,9 @@ def switched_source(node, first, second, times, length):
     return f"vtwin {node} 0 pwl(" + "\n+ ".join(points) + ")\n" + IDLE_STOCK.format(0)
 
 
-def switched_twins(node, first, second, times, length, step):
-    lengths = [length] if length else [share * step for share in TWIN_EDGES]
+def switched_twins(node, first, second, times, length, edge):
+    """`length` is that of our part's edges, and `edge` the twins' shortest if those are ideal."""
+    lengths = [length] if length else [share / TWIN_EDGES[0] * edge for share in TWIN_EDGES]
     return [switched_source(node, first, second, times.tolist(), each) for each in lengths]
 
 

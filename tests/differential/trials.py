@@ -7,13 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from differential.families import FAMILIES, Dice
+from differential.fragile import FRAGILE
 from differential.loops import EMBEDDED, feedback
 from differential.parts import PARTS
-from differential.stock import IDLE_INPUTS, IDLE_PATH, IDLE_STOCK, pacer, switched_twins
+from differential.stock import (IDLE_INPUTS, IDLE_PATH, IDLE_STOCK, TWIN_EDGES, pacer,
+                                switched_twins)
 from support.harness import sine_crossings
 
-# The seeds from here on are for the real parts.
+# The seeds from these on are for the real parts, and for the fragile circuits.
 FIRST_PART = 1_000_000
+FIRST_FRAGILE = 2_000_000
 
 IDLE_PARTS = [
     ("ew_i null ew_o", "comparator"),
@@ -51,6 +54,11 @@ class Trial:
     lag: float = 0.0  # From a crossing to the middle of its edge.
     length: float = 0.0  # Of an edge that is not ideal.
     pacer: str = ""  # More parts for the reference run.
+    slow_edge: float = 0.0  # The twins' shortest, where the circuit does not bear the usual one.
+
+    @property
+    def twin_edge(self):
+        return self.slow_edge or TWIN_EDGES[0] * self.step
 
     def deck(self, part, refinement=1, options=""):
         return (f"{self.circuit}\n{part}\n.options method={self.method} {options}\n"
@@ -68,7 +76,7 @@ def switching_card(dice, low, high, step):
 
 
 def clock(circuit, dice):
-    edge, period = circuit.period * dice.log(1e-4, 1e-2), circuit.period
+    edge, period = max(circuit.period * dice.log(1e-4, 1e-2), circuit.edge), circuit.period
     return (f"vd d 0 pulse({circuit.low!r} {circuit.high!r} {0.13 * period:.4g} {edge:.3g} "
             f"{edge:.3g} {0.45 * period:.4g} {period:.4g})")
 
@@ -104,9 +112,10 @@ def driving(circuit, dice):
     if not delay and not length and dice.one_of(False, True):
         ours = ideal_driver(dice, circuit.low, circuit.high, circuit.period, level)
     edges = sine_crossings(1 / circuit.period, level, stop) + delay + length / 2
-    twins = switched_twins("d", circuit.low, circuit.high, edges, length, circuit.step)
+    twins = switched_twins("d", circuit.low, circuit.high, edges, length,
+                           circuit.edge or TWIN_EDGES[0] * circuit.step)
     return dict(circuit=circuit.parts, twins=twins, ours=ours,
-                pacer=pacer(circuit.low, circuit.high, circuit.step),
+                pacer="" if circuit.edge else pacer(circuit.low, circuit.high, circuit.step),
                 edges=edges[edges < stop], middle=(circuit.low + circuit.high) / 2,
                 lag=delay + length / 2, length=length)
 
@@ -139,9 +148,19 @@ def real_part(seed, dice, settings):
                  step=circuit.step, stop=circuit.period * circuit.cycles)
 
 
+def beside(family, dice, settings):
+    circuit = family(dice)
+    settings = settings if circuit.bears_uic else settings | {"start": ""}
+    role = dice.one_of(idle, driving, driving, watching if circuit.watched else driving)
+    return Trial(family.__name__, role.__name__, **role(circuit, dice), **settings,
+                 step=circuit.step, stop=circuit.period * circuit.cycles, slow_edge=circuit.edge)
+
+
 def trial(seed):
     dice = Dice(random.Random(seed))
     settings = dict(method=dice.one_of("trap", "gear"), start=dice.one_of("", "uic"))
+    if seed >= FIRST_FRAGILE:
+        return beside(FRAGILE[seed % len(FRAGILE)], dice, settings)
     if seed >= FIRST_PART:
         return real_part(seed, dice, settings)
     place = seed % (len(FAMILIES) + 2)
@@ -151,7 +170,4 @@ def trial(seed):
     if place > len(FAMILIES):
         family = dice.one_of(*EMBEDDED)
         return Trial(family.__name__, "embedded", **family(dice), **settings)
-    circuit = FAMILIES[place](dice)
-    role = dice.one_of(idle, driving, driving, watching if circuit.watched else driving)
-    return Trial(FAMILIES[place].__name__, role.__name__, **role(circuit, dice), **settings,
-                 step=circuit.step, stop=circuit.period * circuit.cycles)
+    return beside(FAMILIES[place], dice, settings)

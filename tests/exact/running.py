@@ -22,11 +22,12 @@ def printed(result, name):
     return float(re.search(rf"(?m)^{re.escape(name)} *= *(\S+)", result.log)[1])
 
 
-def measured(circuit, *measurements):
+def measured(circuit, *measurements, environment=EXACT):
     """What ngspice's own `meas` makes of the deck's transient."""
     analysis = re.search(r"(?m)^\s*\.(tran .*)$", circuit)
-    result = exact(circuit.replace(analysis[0], ""), analysis[1],
-                   *(f"meas tran m{k} {each}" for k, each in enumerate(measurements)))
+    result = harness.simulate(circuit.replace(analysis[0], ""), analysis[1],
+                              *(f"meas tran m{k} {each}" for k, each in enumerate(measurements)),
+                              environment=environment)
     return [printed(result, f"m{k}") for k in range(len(measurements))]
 
 

@@ -47,6 +47,15 @@ def test_a_deck_gives_its_values_at_any_step(name, factor):
     assert dict(zip(VALUES[name], found)) == VALUES[name]
 
 
+@pytest.mark.parametrize("method", ["trap", "gear"])
+@pytest.mark.parametrize("name", VALUES)
+def test_a_junction_diode_leaves_it_to_ngspices_integrator_which_is_within_1_percent(name, method):
+    asked = dict(re.findall(r"(?m)^\.meas tran (\w+) (.*)", (DECKS / f"{name}.cir").read_text()))
+    circuit = f"{circuit_of(name)}\nvj j 0 1\ndj 0 j dj\n.model dj d\n.options method={method}"
+    found = measured(circuit, *map(asked.get, VALUES[name]), environment={"EDGEWISE_ENGINE": ""})
+    assert found == approx([each.expected for each in VALUES[name].values()], rel=1e-2, abs=1e-5)
+
+
 @pytest.mark.parametrize("name", sorted(path.stem for path in DECKS.glob("*.cir")))
 def test_the_exact_engine_takes_it_unasked(name):
     assert choice(circuit_of(name)).startswith("the exact engine")

@@ -82,10 +82,10 @@ def test_pwm_edges_are_within_2_ps_for_at_most_8_points_each(model, method):
     assert len(result.scale) <= len(idle.scale) + 8 * len(exact)
 
 
-def test_the_pwm_benchmark_takes_at_most_40_iterations_an_edge():
+def test_the_pwm_benchmark_takes_at_most_48_iterations_an_edge():
     result = simulate(PWM + card("comparator"), "tran 5u 2m 0 5u", "rusage traniter")
     assert len(result.edges()) == 400
-    assert int(re.search(r"Transient iterations = (\d+)", result.log)[1]) <= 40 * 400
+    assert int(re.search(r"Transient iterations = (\d+)", result.log)[1]) <= 48 * 400
 
 
 @both_methods

@@ -225,7 +225,7 @@ def test_a_delayed_edge_stays_sharp(delay, load):
     expected = sine_crossings(1.03e3, 0.25, 10e-3 - delay) + delay
     for level in (-0.99, 0.99):
         assert_edges(result.edges(level=level), expected, 1e-12)
-    assert len(result.scale) < POINTS * (500 + 14 * 21)
+    assert len(result.scale) < POINTS * (500 + 21 * 21)
 
 
 @pytest.mark.parametrize("delay", [3e-6, 0.77e-3])

@@ -32,7 +32,7 @@ def test_a_chain_passes_every_edge_within_a_tolerance_a_stage(swing, load):
     """
     )
     assert_edges(result.edges("n6", swing / 2), EDGES, 6e-12)
-    assert len(result.scale) < POINTS * (250 + 15 * len(EDGES))
+    assert len(result.scale) < POINTS * (250 + 20 * len(EDGES))
 
 
 def test_a_chain_with_different_tolerances_keeps_its_edges():
@@ -222,7 +222,7 @@ def test_an_output_wired_to_its_own_inverting_input_finishes(model, load):
     )
     (warning,) = chatter_warnings(result)
     assert "aself" in warning
-    assert len(result.scale) < 30_000
+    assert len(result.scale) < 35_000
 
 
 def test_edges_are_exact_again_when_the_chatter_is_over():

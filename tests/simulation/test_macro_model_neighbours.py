@@ -1,13 +1,16 @@
 """Stock parts that misbehave in very short steps or after rejected ones, as macro-models do."""
 
+import re
+
 import numpy as np
 import pytest
 
-from support.harness import run, simulate
+from support.harness import ROUNDING_WARNING, run, simulate
 
 CLOCK = 'a1 null q c\n.model c oscillator(shape="square" freq=100k phase=180)\n'
 CLOCK_TWIN = "v1 q 0 pulse(0 1 4.9995u 1n 1n 4.999u 10u)\n"
 FILTER = "lf q s 47u\nre s e 50m\nce e 0 4.7u\nrf s 0 3\n"
+UNSTABLE = f"grew without bound in short steps|{ROUNDING_WARNING}"
 SINE = "vs s 0 sin(0 1 10k)\n"
 DRIVES = {
     "triangle": ("a1 null s c\n.model c oscillator(freq=100k)\n",
@@ -38,7 +41,7 @@ def test_an_op_amp_that_is_unstable_within_picoseconds_is_left_in_peace(drive, o
     reference = simulate(twin + ".options method=gear\n.tran 20n 60u")
 
     def error(circuit):
-        result = simulate(f"{circuit}.tran {step} 60u 0 {step}", allow="rounding keeps")
+        result = simulate(f"{circuit}.tran {step} 60u 0 {step}", allow=UNSTABLE)
         return np.abs(result["y"] - reference.at("y", result.scale)).max()
 
     assert error(ours) < 1.5 * max(error(twin), 1e-3 * np.ptp(reference["y"]))
@@ -49,7 +52,7 @@ def test_such_an_op_amp_reads_a_converter_whose_switch_node_moves_in_picoseconds
     stage = f"""{inverter(10e3)}vin in 0 3\nd1 0 x d\n.model d d(is=5u n=1.1 rs=20m cjo=200p)
         {FILTER.replace("lf q", "lf x")}"""
     ours = simulate(f"""{stage}{CLOCK}a2 q %gd(in x) s\n.model s ideal_switch(r_on=20m)
-        .tran {step} 200u 0 {step}""", allow="rounding keeps|steps of picoseconds")
+        .tran {step} 200u 0 {step}""", allow=UNSTABLE)
     late = np.linspace(150e-6, 200e-6, 5000)
     assert ours.at("y", late).mean() == pytest.approx(-2 * ours.at("s", late).mean(), rel=2e-3)
 
@@ -60,11 +63,20 @@ def test_such_an_op_amp_is_not_left_ringing_by_a_synchronous_stage(ohms, step):
     stage = f"""{inverter(ohms)}vin in 0 3\ncx x 0 50p\n{FILTER.replace("lf q", "lf x")}"""
     ours = simulate(f"""{stage}{CLOCK}a2 q %gd(in x) high\na3 q %gd(x 0) low
         .model high ideal_switch(r_on=50m)\n.model low ideal_switch(r_on=50m invert=true)
-        .tran {step} 60u 0 {step}""", allow="rounding keeps|steps of picoseconds")
+        .tran {step} 60u 0 {step}""", allow=UNSTABLE)
     twin = simulate(f"{stage}{CLOCK_TWIN}e1 k 0 q 0 3\nrk k x 50m\n.options method=gear\n"
                     ".tran 20n 60u")
     assert ours["y"] == pytest.approx(twin.at("y", ours.scale), abs=5e-3 * np.ptp(twin["y"]))
     assert np.abs(ours.at("cm", np.linspace(51e-6, 54e-6, 300))).max() < 1e-3
+
+
+def test_longer_steps_are_reported_with_the_time_the_instance_the_node_and_the_cure():
+    damped, lengthened = run(f"""{inverter(3e3)}vin in 0 3\ncx x 0 50p
+        {FILTER.replace("lf q", "lf x")}{CLOCK}a2 q %gd(in x) high\na3 q %gd(x 0) low
+        .model high ideal_switch(r_on=50m)\n.model low ideal_switch(r_on=50m invert=true)
+        .tran 2u 60u 0 2u""").messages
+    assert re.search(r"t = \d.* edge of a[23], v\(cm\) grew .* slow the edge down", damped)
+    assert re.search(r"t = \d.* edge of a\d, .* [vi]\(\w+\) .* edges take up to .* A ttol", lengthened)
 
 
 @pytest.mark.parametrize("highest", [12, 1e6])
@@ -91,6 +103,6 @@ def test_ddt_gives_the_slope_after_known_corners(shape, peak, step):
 def test_a_rejected_step_beside_ddt_gets_one_warning_and_its_remedy_works():
     circuit = SINE + "vt t 0 0.3\na1 s t q c\n.model c comparator(out_low=0)\n.tran 3u 300u\n"
     (message,) = run(circuit + SLOPE).messages
-    assert message.startswith("Warning: edgewise: a B source has ddt()")
+    assert message.startswith("Warning: edgewise: near t = ") and "ddt() in a B source" in message
     remedy = SLOPE.partition("b1")[0] + "a2 w y d\n.model d laplace(num=[0 1] den=[1] gain=1u)"
     assert np.abs(simulate(circuit + remedy)["y"]).max() == pytest.approx(1, rel=0.02)

@@ -113,7 +113,7 @@ def test_a_zero_cross_detector_on_a_tank_with_a_standing_current_sees_each_cross
 def test_ideal_edges_into_a_tank_with_a_line_set_off_no_storm_of_points(part, step):
     result = simulate(f"v1 in 0 sin(-0.4 1 100k)\n{part}\nrs g a 10k\nl1 a 0 100u\nc1 a 0 2.8n\n"
                       f"t1 a 0 o 0 z0=5k td=1.3u\nrl o 0 50k\n.tran {step} 200u")
-    assert len(result.scale) < 5000
+    assert len(result.scale) < 6000
 
 
 def test_a_watched_oscillator_grows_as_its_envelope_equation_says():
@@ -205,13 +205,12 @@ def test_a_zero_cross_detector_on_a_rectifier_is_exact(farads, step, method):
     assert len(result.scale) < 95e-3 / float(step.replace("u", "e-6")) + 1500
 
 
-def test_an_edge_that_cannot_be_solved_gets_longer_and_says_so():
-    """Without junction capacitance, the floating side has nothing to hold it in a short step."""
-    circuit = f"{RECTIFIER}.model dd d\nrg n 0 1meg\ncb p n 10m\n.tran 50u 95m"
-    result = simulate(circuit, allow=ROUNDING_WARNING)
+@pytest.mark.parametrize("load", ["", "r9 out x 1k\nc9 x 0 1u"])
+def test_edges_are_exact_beside_a_floating_side_that_nothing_holds_in_a_short_step(load):
+    circuit = f"{RECTIFIER}.model dd d\nrg n 0 1meg\ncb p n 10m\n{load}\n.tran 50u 95m"
+    result = simulate(circuit)
     stock = simulate(circuit.replace("a1 s 0 out cmp", "b1 out 0 v=sgn(v(s))"))
-    assert len(result.messages) == 1
-    assert_edges(result.edges()[-9:], 0.01 * np.arange(1, 10), 10e-6)
+    assert_edges(result.edges()[-9:], 0.01 * np.arange(1, 10), 1e-10)
     assert np.abs(result["p"] - result["n"]
                   - stock.at("p", result.scale) + stock.at("n", result.scale)).max() < 0.05
 

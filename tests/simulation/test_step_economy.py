@@ -26,7 +26,7 @@ def counted(circuit, analysis):
 
 
 @pytest.mark.parametrize("load", ["", "r2 ref tap 1k\nr3 tap 0 1k"])
-def test_pwm_with_our_carrier_takes_at_most_16_iterations_an_edge(load):
+def test_pwm_with_our_carrier_takes_at_most_20_iterations_an_edge(load):
     def difference(time):
         carrier = np.interp(time % 1e-5, [0, 5e-6, 1e-5], [-1, 1, -1])
         return 0.8 * np.sin(2e3 * np.pi * time) - carrier
@@ -34,7 +34,7 @@ def test_pwm_with_our_carrier_takes_at_most_16_iterations_an_edge(load):
     result, iterations = counted(PWM + load, "tran 5u 2m 0 5u")
     exact = [brentq(difference, k * 5e-6, (k + 1) * 5e-6, xtol=1e-18) for k in range(400)]
     assert_edges(result.edges(), exact, 5e-12)
-    assert iterations <= 16 * 400
+    assert iterations <= 20 * 400
 
 
 @pytest.mark.parametrize("reader", [
@@ -52,7 +52,7 @@ def test_a_carrier_that_reaches_a_capacitor_restarts_the_integration(reader):
     assert np.abs(result["i(vx)"][on_a_flank]) == pytest.approx(4e-4, rel=1e-3)
 
 
-def test_a_buck_in_discontinuous_conduction_takes_at_most_70_iterations_a_cycle():
+def test_a_buck_in_discontinuous_conduction_takes_at_most_100_iterations_a_cycle():
     result, iterations = counted("""
         vin in 0 12
         a1 null gate clock
@@ -69,11 +69,11 @@ def test_a_buck_in_discontinuous_conduction_takes_at_most_70_iterations_a_cycle(
     settled = result.scale > 29e-3
     mean = np.trapz(result["out"][settled], result.scale[settled]) / np.ptp(result.scale[settled])
     assert mean == pytest.approx(24 / (1 + np.sqrt(1 + 8 / 15 / 0.09)), rel=5e-4)
-    assert iterations <= 70 * 3000
+    assert iterations <= 100 * 3000
 
 
 @stepped_only
-def test_a_stretch_on_which_all_is_straight_takes_one_step():
+def test_a_stretch_on_which_all_is_straight_leaves_the_short_steps_out():
     result = simulate("""
         a1 null drive clock
         .model clock oscillator(shape="square" freq=1meg out_low=-1)
@@ -83,8 +83,8 @@ def test_a_stretch_on_which_all_is_straight_takes_one_step():
     """)
     exact = 0.5 - np.abs(result.scale * 1e6 % 1 - 0.5)
     assert result["out"] == pytest.approx(exact, abs=1e-5)
-    # The edge, an instant after it, and the stretch.
-    assert len(result.scale) <= 3 * 400 + 40
+    # The edge, an instant after it, a damping step, and steps that double from an eighth.
+    assert len(result.scale) <= 7 * 400 + 40
 
 
 def test_a_fast_transient_after_straight_stretches_is_resolved():

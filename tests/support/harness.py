@@ -19,7 +19,7 @@ from edgewise.errors import UserError
 
 ROOT = Path(__file__).resolve().parents[2]
 TROUBLE = re.compile(r"(?im)^.*(error|too small|aborted|singular matrix|edgewise:).*$")
-ROUNDING_WARNING = "Warning: edgewise: near t = .* abstol"
+ROUNDING_WARNING = "Warning: edgewise: near t = .* so edges take up to"
 OPTIONS = os.environ.get("EDGEWISE_TEST_OPTIONS", "")
 STEPPED = os.environ.get("EDGEWISE_ENGINE") == "ngspice"
 # A factor for the points that a test allows. Those of the exact engine are no steps of a solver,

@@ -6,315 +6,212 @@
 #include <cmath>
 #include <vector>
 
-#include "stepping/first_solution.hpp"
 #include "stepping/newton_watch.hpp"
 
 namespace edgewise {
 namespace {
 
-using Memory = StepControl::Memory;
-using Phase = StepControl::Phase;
+using Method = Step::Method;
+using State = StepControl::State;
 
-constexpr Run run{.print_step = 1,
-                  .max_step = 1,
-                  .stop_time = 100,
+constexpr Run run{.print_step = 1e-6,
+                  .max_step = 1e-6,
+                  .stop_time = 100e-6,
                   .reltol = 1e-3,
                   .vntol = 1e-6,
                   .abstol = 1e-12};
-constexpr double jump = 0.45e-6;
+constexpr double usual = run.max_step;
+constexpr double jump = 0.45e-12;
 
 /// A simulator whose error control lets every step double.
 struct Host {
     StepControl control;
-    double time = 0;
-    double step = 1;
-    double breakpoint = 100;
-    double strict = 10;  ///< The excess of every step.
+    double time = 10 * usual;
+    double step = usual;
+    double breakpoint = run.stop_time;
 
-    explicit Host(Memory memory = Memory::charges) : control(run, memory, 1e-10) { accept(); }
+    explicit Host(const CircuitTraits& traits = {}) : control(run, traits, 1e-16) { accept(); }
 
-    StepControl::Plan accept(const Wishes& wishes = {}, double bend = 0) {
+    Step accept(const Wishes& wishes = {}, const ResponseGauge::Reading& seen = {}) {
         time += step;
-        StepControl::Accepted point{time, step, 2 * step, true, false, breakpoint};
-        if (control.watches_bends()) {
-            point.bend = {bend, 0, strict};
-        }
-        const StepControl::Plan plan = control.plan(point, wishes);
-        step = std::min(plan.step == never ? 2 * step : plan.step, run.max_step);
-        return plan;
+        const Step next = control.plan({time, step, 2 * step, false, breakpoint, seen}, wishes);
+        step = next.reason == Reason::host ? std::min(2 * step, usual) : next.length;
+        return next;
     }
 
     /// Up to the end of an ideal edge.
-    StepControl::Plan switch_over() {
+    Step switch_over() {
         accept({.due = time + step + jump, .corner = true, .edge = jump});
         return accept({.corner = true, .edge = jump});
     }
+
+    /// Newton has failed on the present step.
+    Step fail() { return control.begin(step / 8, step); }
 };
 
 TEST(StepControl, SaysNothingWhileNoDeviceHasAWish) {
     Host host;
     for (const bool at_breakpoint : {false, true}) {
-        for (const double step : {1e-9, 1e-3, 1.0}) {
-            const StepControl::Plan plan =
-                host.control.plan({5, step, 2 * step, true, at_breakpoint, 100}, {.due = 50});
-            EXPECT_EQ(plan.step, never);
-            EXPECT_FALSE(plan.euler || plan.unchecked);
+        for (const double step : {1e-15, 1e-9, usual}) {
+            EXPECT_EQ(host.control
+                          .plan({20 * usual, step, 2 * step, at_breakpoint, run.stop_time, {}},
+                                {.due = 50 * usual})
+                          .reason,
+                      Reason::host);
         }
     }
-    EXPECT_EQ(host.control.judge(1, never, {}).step, never);
-    EXPECT_EQ(host.control.recover(1e-9).step, never);
+    EXPECT_EQ(host.control.judge(usual, never, 0, true).reason, Reason::host);
+    EXPECT_EQ(host.control.begin(1e-16, 8e-16).reason, Reason::host);
     EXPECT_FALSE(host.control.has_steered());
 }
 
 TEST(StepControl, LandsOnAnEventAndThenResumesTheUsualStep) {
     Host host;
-    EXPECT_DOUBLE_EQ(host.accept({.due = 2.25}).step, 0.25);
-    EXPECT_EQ(host.accept().step, 1);
-    EXPECT_EQ(host.accept().step, never);
-    EXPECT_EQ(host.control.phase(), Phase::free);
+    const Step landing = host.accept({.due = host.time + 1.25 * usual});
+    EXPECT_NEAR(landing.length, usual / 4, 1e-18);
+    EXPECT_TRUE(landing.reason == Reason::event && landing.method == Method::host);
+    EXPECT_EQ(host.accept().length, usual);
+    EXPECT_EQ(host.accept().reason, Reason::host);
 }
 
-TEST(StepControl, AfterAJumpSettlesLeapsClimbsAndLetsGo) {
+TEST(StepControl, AShortStepToAnEventExtendsTheOneBefore) {
     Host host;
-    const StepControl::Plan settling = host.switch_over();
-    EXPECT_TRUE(settling.euler && settling.unchecked && settling.step <= run.instant());
-    const StepControl::Plan leap = host.accept();
-    EXPECT_FALSE(leap.euler || leap.unchecked);
-    EXPECT_TRUE(leap.step > 0.05 && leap.step <= 0.125 && host.control.leaps(leap.step));
-    for (int rung = 0; rung < 3; ++rung) {
-        const double before = host.step;
+    EXPECT_EQ(host.accept({.longest_step = jump}).method, Method::extended);
+    EXPECT_EQ(host.control.give_up(jump).method, Method::euler);
+}
+
+TEST(StepControl, AfterAJumpDampsLeapsAndLetsGo) {
+    Host host;
+    const Step settling = host.switch_over();
+    EXPECT_TRUE(settling.method == Method::unchecked && settling.length == jump);
+    const Step damping = host.accept();
+    EXPECT_TRUE(damping.reason == Reason::damping && damping.length <= 1e-3 * usual);
+    const Step leap = host.accept();
+    EXPECT_TRUE(leap.method == Method::host && host.control.is_leap(leap.length));
+    EXPECT_TRUE(leap.length > usual / 20 && leap.length <= usual / 8);
+    for (int count = 0; count < 5; ++count) {
         host.accept();
-        EXPECT_TRUE(host.step > before && host.step <= 2 * before);
-        EXPECT_EQ(host.control.phase(), Phase::climbing);
     }
-    host.accept();
-    host.accept();
-    EXPECT_EQ(host.control.phase(), Phase::free);
+    EXPECT_EQ(host.control.state(), State::free);
 }
 
-TEST(StepControl, SkipsTheRungsWhereAllIsStraightAndFallsBackIfItIsNot) {
-    Host host;
-    host.strict = 1e-6;
-    host.switch_over();
-    const double rung = host.accept().step;
-    EXPECT_EQ(host.accept().step, run.max_step);
-    EXPECT_TRUE(host.control.leaps(run.max_step));
-    EXPECT_EQ(host.control.judge(run.max_step, never, {.strict = 0.9}).step, never);
-    EXPECT_DOUBLE_EQ(host.control.judge(run.max_step, never, {.strict = 1.1}).step, 2 * rung);
-}
-
-TEST(StepControl, KeepsTheRungsBesideANonlinearPart) {
-    Host host;
-    host.control.keep_rungs();
-    host.strict = 1e-6;
-    host.switch_over();
-    const double rung = host.accept().step;
-    host.accept();
-    EXPECT_DOUBLE_EQ(host.step, 2 * rung);
-}
-
-TEST(StepControl, LiftsAStepOutOfTheFastBandUntilAVoltageMovesInIt) {
+TEST(StepControl, SeesADecayOutInEqualSteps) {
     Host host;
     host.switch_over();
-    host.accept();
-    EXPECT_EQ(host.control.lift(1e-12).step, never);
-    host.control.avoid_fast_band();
-    const StepControl::Plan lifted = host.control.lift(1e-12);
-    EXPECT_TRUE(lifted.step == 100e-12 && lifted.unchecked && host.control.fast_band().is_lifted());
-    EXPECT_EQ(host.control.judge_lift(run.reltol / 2), never);
-    host.accept();
-    EXPECT_EQ(host.control.lift(2e-12).step, 100e-12);
-    EXPECT_EQ(host.control.judge_lift(2 * run.reltol), 2e-12);
-    host.accept();
-    EXPECT_EQ(host.control.lift(2e-12).step, never);
+    for (int count = 0; count < 10; ++count) {
+        EXPECT_EQ(host.accept({}, {.decays = true}).length, jump);
+    }
+    EXPECT_EQ(host.control.state(), State::edge);
+    EXPECT_LE(host.accept({}, {.bend = 0.4}).length, 2 * jump);
 }
 
-TEST(StepControl, AQuietCornerCostsNoRestart) {
+TEST(StepControl, ShortensALeapThatIsBentOrSlowToSolve) {
     Host host;
-    const StepControl::Plan plan = host.accept({.quiet_corner = true});
-    EXPECT_TRUE(!plan.euler && !plan.unchecked && plan.step == run.max_step / 4);
-    EXPECT_TRUE(host.control.after_corner() && !host.control.after_break());
-}
-
-TEST(StepControl, DoesNotRepeatALeapThatNewtonFailedOn) {
-    Host host;
+    EXPECT_EQ(host.control.give_up(usual).reason, Reason::host);
     host.switch_over();
-    const Wishes crossing_ahead{.foreseen = host.time + 0.9};
-    const double leap = host.accept(crossing_ahead).step;
-    EXPECT_EQ(host.control.recover(leap).step, never);
-    host.step = leap / 1000;
-    EXPECT_LE(host.accept(crossing_ahead).step, leap / 8);
+    host.accept();
+    const double leap = host.accept().length;
+    EXPECT_EQ(host.control.judge(leap, never, 0.9, true).reason, Reason::host);
+    EXPECT_EQ(StepControl(host.control).give_up(leap).length, leap / 8);
+    EXPECT_LT(host.control.judge(leap, never, 10, true).length, leap / 10);
 }
 
-TEST(StepControl, GivesUpOnlyLeapsIfNewtonIsSlow) {
-    Host host;
-    EXPECT_EQ(host.control.give_up_leap(host.step), never);
-    host.switch_over();
-    const double leap = host.accept().step;
-    EXPECT_EQ(host.control.give_up_leap(leap), leap / 8);
-    EXPECT_EQ(host.control.give_up_leap(jump), never);
-}
-
-TEST(StepControl, ABentLeapIsCleansedAndThenShortened) {
-    Host host;
-    host.switch_over();
-    const double leap = host.accept().step;
-    const StepControl::Plan cleansing = host.control.judge(leap, never, {.current = 2});
-    EXPECT_TRUE(cleansing.euler && cleansing.step <= 1e-3);
-    host.step = cleansing.step;
-    EXPECT_EQ(host.accept().step, leap);
-    EXPECT_EQ(host.control.judge(leap, never, {.current = 2}).step, never);
-    host.step = host.control.judge(leap, never, {.voltage = 10}).step;
-    EXPECT_LT(host.step, leap / 10);
-    const double taken = host.step;
-    EXPECT_DOUBLE_EQ(host.accept({}, 2).step, 1.4 * taken);
+TEST(StepControl, KeepsALongStepOnlyIfItTurnsARunawayRound) {
+    for (const bool returns : {false, true}) {
+        Host host;
+        host.switch_over();
+        host.step = host.accept({}, {.runaway = 1, .time_constant = jump}).length;
+        ASSERT_TRUE(host.control.is_probe());
+        const Step retry = host.control.judge(host.step, never, 0, returns);
+        EXPECT_EQ(retry.length, returns ? never : jump);
+    }
 }
 
 TEST(StepControl, BesideALineStepsOnlyDoubleAndAllAreChecked) {
-    Host host(Memory::lines);
-    const StepControl::Plan first = host.switch_over();
-    EXPECT_TRUE(first.euler && !first.unchecked && first.step <= jump);
-    while (host.step < 1) {
+    Host host({.has_lines = true, .replays_edges = true, .needs_doubling = true});
+    const Step first = host.switch_over();
+    EXPECT_TRUE(first.method == Method::euler && first.length <= jump);
+    while (host.step < usual) {
         const double before = host.step;
-        host.accept();
+        EXPECT_NE(host.accept().method, Method::unchecked);
         EXPECT_LE(host.step, 2 * before);
     }
 }
 
-TEST(StepControl, WithoutMemoryAnEdgeCostsOnlyItsOwnStep) {
-    Host host(Memory::none);
-    EXPECT_EQ(host.switch_over().step, 1);
+TEST(StepControl, WhereNothingIsStoredAnEdgeCostsOnlyItsOwnStep) {
+    Host host({.integrates = false});
+    EXPECT_EQ(host.switch_over().length, usual);
 }
 
 TEST(StepControl, NeverEndsAStepJustShortOfASourcesCorner) {
     Host host;
-    host.breakpoint = 2.5;
-    EXPECT_GT(host.accept({.due = 2.5 - 1e-11}).step, 0.5);
+    host.breakpoint = host.time + 1.5 * usual;
+    EXPECT_GT(host.accept({.due = host.breakpoint - 1e-17}).length, usual / 2);
 }
 
-TEST(StepControl, LengthensAStepThatIsTooShortToSolveAndKeepsTheErrorControlOn) {
+TEST(StepControl, LengthensAStepThatIsTooShortToSolveAndLetsTheLimitSinkAgain) {
     Host host;
-    host.accept({.longest_step = jump});
-    while (host.step < 1e-4) {
-        host.step = host.control.recover(host.step).step;
+    host.switch_over();
+    Step longer;
+    for (int failures = 0; failures < 3; ++failures) {
+        longer = host.fail();
     }
-    EXPECT_EQ(host.control.run().shortest_step(), host.step);
-    const double edge = host.step;
-    const StepControl::Plan plan =
-        host.accept({.due = host.time + 2 * edge, .corner = true, .edge = edge});
-    EXPECT_TRUE(plan.step >= edge && !plan.unchecked);
-    while (host.time < 40) {
+    ASSERT_EQ(longer.reason, Reason::minimum);
+    EXPECT_TRUE(longer.length > jump && host.control.run().shortest_step() == longer.length);
+    host.step = longer.length;
+    while (host.time < 60 * usual) {
         host.accept();
     }
     EXPECT_EQ(host.control.run().shortest_step(), run.finest_step());
 }
 
-TEST(StepControl, LeavesAFailureToNgspiceIfNoLongerStepHelps) {
-    Host host;
-    host.accept({.longest_step = jump});
-    int attempts = 0;
-    for (double step = jump; step != never; ++attempts) {
-        step = host.control.recover(step).step;
-    }
-    EXPECT_LT(attempts, 15);
-    EXPECT_EQ(host.control.recover(1e-9).step, never);
-    EXPECT_EQ(host.control.run().solvable_step, 0);
-}
-
-TEST(StepControl, InsistsOnceOnTheShortestSolvableStepIfTheErrorControlUndercutsIt) {
-    Host host;
-    host.accept({.longest_step = jump});
-    const double limit = host.control.recover(jump).step;
-    ASSERT_GT(limit, jump);
-    EXPECT_EQ(host.control.judge(limit, never, {}).step, never);
-    const StepControl::Plan first = host.control.recover(limit / 3);
-    EXPECT_TRUE(first.step == limit && first.unchecked);
-    EXPECT_EQ(host.control.judge(limit, never, {}).step, never);
-    const StepControl::Plan second = host.control.recover(limit / 3);
-    EXPECT_TRUE(second.step > limit && !second.unchecked);
-}
-
-TEST(StepControl, OutrunsTheErrorControlOnlySoonAfterACornerAndNotForEver) {
-    Host host;
-    EXPECT_EQ(host.control.outrun().step, never);
-    host.switch_over();
-    int count = 0;
-    for (StepControl::Plan plan; (plan = host.control.outrun()).step != never; ++count) {
-        ASSERT_TRUE(plan.unchecked && plan.step == run.finest_step() && count < 10000);
-    }
-    EXPECT_GT(count, 0);
-}
-
 TEST(StepControl, TakesOverOnceWhenNgspiceIsAboutToGiveUp) {
     Host host;
-    const StepControl::Plan plan = host.control.rescue();
-    EXPECT_TRUE(plan.step == run.instant() && plan.unchecked && host.control.has_steered());
-    EXPECT_EQ(host.control.rescue().step, never);
+    const Step step = host.control.rescue();
+    EXPECT_TRUE(step.length == run.instant() && step.method == Method::unchecked);
+    EXPECT_EQ(host.control.rescue().reason, Reason::host);
 }
 
-constexpr std::array<std::size_t, 1> first_is_a_voltage{0};
+constexpr std::array<std::size_t, 1> one_voltage{1};
 
-TEST(BendGauge, SeesAMillivoltDecayOnAnyBias) {
-    for (const double bias : {0.0, 400.0}) {
+TEST(ResponseGauge, SeesAMillivoltDecayOnAnyBias) {
+    for (const double bias : {0.0, 12.0}) {
         const auto at = [&](double time) {
-            return std::array{0.0, bias - 1e-3 * std::expm1(-time)};
+            return std::array{0.0, bias - 1e-3 * std::expm1(-time / usual)};
         };
-        BendGauge gauge(run, std::array<std::size_t, 1>{1}, {false, false}, at(0));
-        gauge.accept(at(1e-5), 1e-5, 0, false);
-        EXPECT_LT(gauge.excess(at(0.05), 0.05, 0).voltage, 1);
-        EXPECT_GT(gauge.excess(at(0.3), 0.3, 0).voltage, 1);
+        ResponseGauge gauge(run, one_voltage, {false, false}, at(0));
+        gauge.accept(at(1e-3 * usual), 1e-3 * usual, 0, false);
+        EXPECT_LT(gauge.bend(at(0.05 * usual), 0.05 * usual), 1);
+        EXPECT_GT(gauge.bend(at(usual), usual), 1);
     }
 }
 
-TEST(BendGauge, TakesOnlyTheBendsOfUsualStepsForAnExcuse) {
-    const auto excess_after = [](double share) {
-        BendGauge gauge(run, std::array<std::size_t, 1>{1}, {false, false}, std::array{0.0, 0.0});
-        for (const double volts : {0.0, 1.0, 1.0}) {
-            gauge.accept(std::array{0.0, volts}, share, share, true);
+TEST(ResponseGauge, TellsAnUnstablePoleFromAPowerOfTimeAndFromAPulse) {
+    const auto gauged = [](auto volts) {
+        ResponseGauge gauge(run, one_voltage, {false, false}, std::array{0.0, volts(0)});
+        ResponseGauge::Reading reading;
+        for (int count = 1; count <= 20; ++count) {
+            reading = gauge.accept(std::array{0.0, volts(count)}, jump, 0, false);
         }
-        return gauge.excess(std::array{0.0, 1.1}, share, 0).voltage;
+        return std::pair(gauge, reading);
     };
-    EXPECT_LT(excess_after(0.5), 1);
-    EXPECT_GT(excess_after(1e-3), 1);
-}
-
-TEST(BendGauge, ForgetsABendThatLongerStepsDoNotShow) {
-    const auto excess_after_steps_of = [](double step) {
-        BendGauge gauge(run, std::array<std::size_t, 1>{1}, {false, false}, std::array{0.0, 0.0});
-        for (const double volts : {0.0, 1.0, 1.0}) {
-            gauge.accept(std::array{0.0, volts}, 0.02, 0.02, true);
-        }
-        gauge.accept(std::array{0.0, 1.0}, step, step, true);
-        gauge.accept(std::array{0.0, 1.0}, step, step, true);
-        return gauge.excess(std::array{0.0, 1.1}, step, 0).voltage;
-    };
-    EXPECT_LT(excess_after_steps_of(0.04), 1);
-    EXPECT_GT(excess_after_steps_of(0.08), 1);
-}
-
-TEST(FirstSolution, IsTrustedUntilItHasOnceBeenWrong) {
-    FirstSolution first(std::array<std::size_t, 1>{1}, 2);
-    const auto iterates_again = [&] {
-        Iteration iteration{.index = 1, .delicate = true};
-        first.consider(iteration, true);
-        return iteration.unsettled;
-    };
-    const std::array solution{0.0, 1.0};
-    EXPECT_FALSE(iterates_again());
-    EXPECT_TRUE(first.holds(solution, solution, 0));
-    EXPECT_FALSE(iterates_again());
-    EXPECT_FALSE(first.holds(solution, std::array{0.0, 1 + 1e-9}, 0));
-    EXPECT_TRUE(iterates_again());
+    EXPECT_FALSE(gauged([](int count) { return 1e-3 * count * count; }).second.runaway);
+    const auto [gauge, reading] = gauged([](int count) { return std::exp(count / 2.0 - 10); });
+    EXPECT_EQ(reading.runaway, 1);
+    EXPECT_NEAR(reading.time_constant, 2 * jump, 1e-3 * jump);
+    EXPECT_TRUE(gauge.returns(std::array{0.0, -1.0 / 7}));
+    EXPECT_FALSE(gauge.returns(std::array{0.0, 0.0}));
 }
 
 TEST(NewtonWatch, ExcusesCurrentsOnlyWhileTheVoltagesRest) {
-    NewtonWatch watch(first_is_a_voltage, 1e-6);
-    for (int iteration = 0; iteration < 10; ++iteration) {
-        watch.observe(std::array{400 - 0.026 * iteration, 1e-6 * (iteration % 2)});
-        EXPECT_FALSE(watch.noise());
+    NewtonWatch watch(one_voltage);
+    int index = 0;
+    for (; index < 10; ++index) {
+        watch.observe(run, std::array{0.0, 400 - 0.026 * index, 1e-6 * (index % 2)}, index);
+        EXPECT_TRUE(watch.creeps() && !watch.noise());
     }
-    for (int iteration = 0; iteration < 4; ++iteration) {
-        watch.observe(std::array{399.0, 1e-6 * (iteration % 2)});
+    for (; index < 14; ++index) {
+        watch.observe(run, std::array{0.0, 399.0, 1e-6 * (index % 2)}, index);
     }
     EXPECT_DOUBLE_EQ(watch.noise().value_or(NewtonWatch::Noise{}).current, 2e-6);
 }

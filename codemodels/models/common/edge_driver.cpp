@@ -3,12 +3,6 @@
 #include <cmath>
 
 namespace edgewise {
-namespace {
-
-/// Of the tolerance: an ideal edge. The rest is for the search.
-constexpr double edge_share = 0.45;
-
-}  // namespace
 
 EdgeDriver::EdgeDriver(const Timing& timing, double swing, double largest_default_tolerance)
     : timing_(timing),
@@ -26,7 +20,7 @@ void EdgeDriver::prepare(const Run& run) {
     tolerance_ = run.usable(asked_tolerance_);
     const double per_unit = swing_ > 0 ? 1 / swing_ : 0;
     shape_ = {timing_.t_rise * per_unit, timing_.t_fall * per_unit,
-              run.exact ? 0 : edge_share * run.usable(std::min(asked_tolerance_, run.instant()))};
+              run.exact ? 0 : run.edge(asked_tolerance_)};
 }
 
 void EdgeDriver::plan_motion(EdgeGenerator& edges, double time, Wishes& wishes) const {

@@ -318,8 +318,6 @@ void ComparatorBase::look_ahead(const State& state, Scratch& scratch, Wishes& wi
     const Pair& inputs = state.trace.inputs();
     const Boundary threshold = boundary(state.level, inputs, inputs);
     wishes.limit(scratch.search.anticipate(state.trace, threshold, driver_.tolerance(), max_step_));
-    const double slope = state.trace.slope(threshold);
-    wishes.foreseen = slope > 0 ? state.trace.time() - threshold.distance(inputs) / slope : never;
 }
 
 void ComparatorBase::change_level(State& state, Level level, const Sample& now, bool bounced,

@@ -69,7 +69,7 @@ void Laplace::prepare(const Run& run) {
     if (stepped_) {
         sample_time_ = given_sample_time_.value_or(run.print_step);
         require_finite_run("dt", sample_time_, run);
-        edge_length_ = run.usable(Run::instant_share * std::min(sample_time_, run.max_step)) / 2;
+        edge_length_ = run.edge(Run::instant_share * sample_time_);
     }
 }
 

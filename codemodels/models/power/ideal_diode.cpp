@@ -130,7 +130,7 @@ Wishes IdealDiode::start(State& state, Scratch& scratch, const Start& start) con
 Wishes IdealDiode::restart(State& state, Scratch& scratch, const Start& start) const {
     state.trace.restart(sample(start.point));
     scratch.search.reset();
-    Wishes wishes{.stiff = true};
+    Wishes wishes{.rewires = true};
     wishes.turn_corner(tolerance_ / 2);
     return wishes;
 }
@@ -245,7 +245,7 @@ Wishes IdealDiode::accept(State& state, Scratch& scratch, const Point& now) cons
         if (!is_held(state) && (scratch.locating || lets_go || is_weighty(state, now))) {
             wishes.turn_corner(tolerance_ / 2);
             wishes.tolerance = asked_tolerance_.value_or(never);
-            wishes.stiff = true;
+            wishes.rewires = true;
             // Weak changes only come in a row in short steps, and stop when the corners do.
             if (state.guard.switched(point, false, {tolerance_, max_step_}) &&
                 is_weighty(state, now)) {

@@ -11,6 +11,11 @@ constexpr int telling_rebounds = 8;
 /// Of the control's size. A control that only creeps back belongs to a loop that regulates.
 constexpr double trifling_share = 1e-3;
 
+/// A switch that opens on mere leakage would make an inductor's nanoamperes settle on the gigaohms
+/// within picoseconds, in a spike of the supply's size. So they change only in a step of more than
+/// this many instants.
+constexpr double leaking_instants = 100;
+
 Point control_of(Point point) {
     point.inputs = point.inputs.first(1);
     return point;
@@ -63,19 +68,20 @@ void IdealSwitch::reset(State& state, Scratch& scratch, const Ports& ports) cons
     control_.reset(state.control, scratch.control, {{ports.inputs[0]}, {{}}});
 }
 
-void IdealSwitch::conduct(bool closed, Scratch& scratch, Iteration& iteration,
+void IdealSwitch::conduct(bool closed, double leakage, Scratch& scratch, Iteration& iteration,
                           Outputs& outputs) const {
     const double conductance = closed ? conductances_.on : conductances_.off;
     iteration.rewires |= scratch.conductance != conductance && scratch.conductance != 0;
     scratch.conductance = conductance;
-    outputs.set(0, Affine{0, conductance}, 1);
+    scratch.offset = closed ? 0 : leakage;
+    outputs.set(0, Affine{scratch.offset, conductance}, 1);
 }
 
 void IdealSwitch::bias(const State& remembered, Scratch& scratch, Inputs inputs,
                        Iteration& iteration, Outputs& outputs) const {
     const double drive =
         control_.bias_output(remembered.control, scratch.control, inputs.first(1), iteration);
-    conduct(drive > 0.5, scratch, iteration, outputs);
+    conduct(drive > 0.5, 0, scratch, iteration, outputs);
 }
 
 Wishes IdealSwitch::start(State& state, Scratch& scratch, const Start& start) const {
@@ -97,7 +103,9 @@ void IdealSwitch::step(const State& accepted, Scratch& scratch, const Point& now
         control_.step_output(accepted.control, scratch.control, control_of(now), iteration);
     const bool moves =
         drive != accepted.drive && accepted.control.opening == ComparatorBase::Opening::none;
-    conduct(drive > (moves ? accepted.drive : 0.5), scratch, iteration, outputs);
+    const bool is_short = now.time - accepted.control.trace.time() <= leaking_instants * instant_;
+    conduct(drive > (moves ? accepted.drive : 0.5), is_short ? accepted.leakage : 0, scratch,
+            iteration, outputs);
 }
 
 double IdealSwitch::review(const State& accepted, Scratch& scratch, const Point& now) const {
@@ -105,6 +113,11 @@ double IdealSwitch::review(const State& accepted, Scratch& scratch, const Point&
 }
 
 Wishes IdealSwitch::accept(State& state, Scratch& scratch, const Point& now) const {
+    const double flowing = current(scratch, now.inputs);
+    const bool leaks = scratch.conductance == conductances_.on &&
+                       conductances_.off * least_open_resistance <= 1 &&
+                       std::abs(flowing) < largest_leakage_spike * conductances_.off;
+    state.leakage = leaks ? flowing : scratch.offset;
     const bool moved = control_.output_at(state.control, now.time) != state.drive;
     if (now.time - state.control.trace.time() > instant_ && !moved) {
         state.rebounds = state.fresh ? 0 : state.rebounds;
@@ -118,7 +131,7 @@ Wishes IdealSwitch::accept(State& state, Scratch& scratch, const Point& now) con
     }
     Wishes wishes = control_.accept(state.control, scratch.control, control_of(now));
     state.drive = control_.output_at(state.control, now.time);
-    wishes.stiff = wishes.corner;
+    wishes.rewires = wishes.corner;
     if (state.rebounds >= telling_rebounds) {
         wishes.warning = nullptr;
         wishes.conflict = state.rebounds >= fatal_rebounds ? Conflict::fatal : Conflict::involved;

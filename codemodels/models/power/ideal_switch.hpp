@@ -28,11 +28,13 @@ public:
         double drive = 0;    ///< The comparator's output at the last accepted point.
         bool fresh = false;  ///< It has moved, and no ordinary step has passed since.
         int rebounds = 0;    ///< Transitions in a row that threw the control straight back.
+        double leakage = 0;  ///< Amperes that go on flowing in the short steps after it opens.
     };
 
     struct Scratch {
         ComparatorBase::Scratch control;
         double conductance = 0;
+        double offset = 0;
     };
 
     static constexpr Signals signals{.deciding_input = 0};
@@ -59,7 +61,7 @@ public:
     Wishes accept(State& state, Scratch& scratch, const Point& now) const;
 
     [[nodiscard]] static double current(const Scratch& scratch, Inputs inputs) {
-        return scratch.conductance * inputs[1];
+        return scratch.offset + scratch.conductance * inputs[1];
     }
 
     // The exact engine. The form is 1 while it is closed.
@@ -88,7 +90,8 @@ private:
         double half_band_;
     };
 
-    void conduct(bool closed, Scratch& scratch, Iteration& iteration, Outputs& outputs) const;
+    void conduct(bool closed, double leakage, Scratch& scratch, Iteration& iteration,
+                 Outputs& outputs) const;
 
     Control control_;
     Conductances conductances_;

@@ -86,6 +86,28 @@ std::vector<exact::Network::Injection> HostMatrix::injections() const {
     return found;
 }
 
+std::vector<double*> HostMatrix::diagonal() const {
+    std::vector<double*> found(right_side_.size());
+    for (const auto& [row, column, value] : entries_) {
+        found[row] = row == column ? value : found[row];
+    }
+    return found;
+}
+
+void HostMatrix::equilibrate(std::span<double> right_side) const {
+    std::vector<double> scales(right_side.size());
+    for (const auto& [row, column, value] : entries_) {
+        scales[row] = std::max(scales[row], std::abs(*value));
+    }
+    for (std::size_t row = 1; row < scales.size(); ++row) {
+        scales[row] = std::isnormal(scales[row]) ? std::ldexp(1.0, -std::ilogb(scales[row])) : 1;
+        right_side[row] *= scales[row];
+    }
+    for (const auto& [row, column, value] : entries_) {
+        *value *= scales[row];
+    }
+}
+
 /// Unrelated values make any matrix regular that can be so.
 void HostMatrix::pose(std::span<const double> solution) const {
     std::ranges::fill(right_side_, 0);

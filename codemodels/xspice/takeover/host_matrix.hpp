@@ -29,6 +29,13 @@ public:
     [[nodiscard]] std::vector<exact::Network::Stamp> stamps() const;
     [[nodiscard]] std::vector<exact::Network::Injection> injections() const;
 
+    /// For each equation: its entry on the diagonal, or null.
+    [[nodiscard]] std::vector<double*> diagonal() const;
+
+    /// Scales each equation by a power of two, to a largest entry near 1. The host swaps its right
+    /// side in each iteration, so that is given anew.
+    void equilibrate(std::span<double> right_side) const;
+
     /// Replaces the equations by some that are easy to solve, and have this solution.
     void pose(std::span<const double> solution) const;
 

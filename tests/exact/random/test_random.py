@@ -14,6 +14,7 @@ HARD_SEEDS = [
     1710,  # A decay that is over before the first point after its edge.
     2073,  # A floating star, whose currents at the operating point do not quite add up.
     2975,  # Two fast modes start at a diode's knee.
+    5190,  # Two diodes at rest on their knees hand a current of rounding back and forth.
 ]
 MODELS = {"comparator", "hyst_comparator", "loop_hyst", "laplace", "gate", "flip_flop",
           "sample_hold", "oscillator", "ideal_switch", "ideal_diode"}

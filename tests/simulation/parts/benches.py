@@ -48,7 +48,7 @@ class Comparator:
                    f".tran {time} {time * 10} 0 {longest}")
 
     def delay(self, overdrive, sign):
-        return edge_times(self.step(overdrive, sign))[1] - self.slowest
+        return edge_times(self.step(overdrive, sign, self.slowest / 1000))[1] - self.slowest
 
     def edge(self, sign):
         """At a step so short that the lines between the points do not cut the edge's curve."""
@@ -153,7 +153,7 @@ class Timer:
 
     def pulsed(self, load):
         both = "pulse(0 4 10u 1n 1n 10u 1)"
-        return run(f"{self.circuit(5, both, both)}{load}\n.tran 1u 30u")
+        return run(f"{self.circuit(5, both, both)}{load}\n.tran 1u 30u 0 1n")
 
     def rows(self, load):
         return {"Threshold": self.threshold,
