@@ -39,7 +39,8 @@ def relays(states: int) -> str:
     stages = "".join(
         f"ac{k} ref o{k} g{k} c{k}\n.model c{k} hyst_comparator(h={0.05 + 0.007 * k})\n"
         f"as{k} g{k} %gd(in x{k}) sw\nad{k} %gd(0 x{k}) d\nl{k} x{k} o{k} 10u\n"
-        f"re{k} o{k} e{k} 0.1\nco{k} e{k} 0 100u ic=5\nr{k} o{k} 0 40\n" for k in range(states // 2))
+        f"re{k} o{k} e{k} 0.1\nco{k} e{k} 0 100u ic=5\nr{k} o{k} 0 40\n"
+        for k in range(states // 2))
     return f"vin p 0 12\nrin p in 0.1\nvref ref 0 5\n{MODELS}{stages}.save o0\n.tran 1u 2m uic"
 
 

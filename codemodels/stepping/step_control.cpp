@@ -56,8 +56,9 @@ constexpr double least_stable_share = 1e-4;
 
 StepControl::StepControl(const Run& run, const CircuitTraits& traits, double margin)
     : run_(run), traits_(traits), margin_(margin), minimum_(run_, traits.least_step) {
-    // A line replays an edge later, and ngspice then begins with a share of its length.
-    run_.steps_in_an_edge = traits.replays_edges ? 1 / share_after_breakpoint : 1;
+    // A line replays an edge later, and ngspice then begins with a share of its length. CPL loses
+    // part of an edge that is a single step.
+    run_.steps_in_an_edge = traits.has_lines ? 1 / share_after_breakpoint : 1;
 }
 
 double StepControl::damping_step() const {

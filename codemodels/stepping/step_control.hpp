@@ -16,10 +16,8 @@ struct CircuitTraits {
     bool is_nonlinear = true;
     /// Gate charges are summed up from each step's capacitance, as in Meyer's MOSFET model.
     bool sums_charges = false;
-    /// Lines lay parabolas through past points.
+    /// Lines lay parabolas through past points, and replay each edge.
     bool has_lines = false;
-    /// Some set a breakpoint where a corner arrives at the other end.
-    bool replays_edges = false;
     /// A part shows its error a step late, or not at all, so steps may only double.
     bool needs_doubling = false;
     double time_unit = 0;   ///< Some lines count time in whole multiples of it.

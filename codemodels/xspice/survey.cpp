@@ -135,7 +135,6 @@ CircuitTraits traits_of(const CKTcircuit& ckt, std::span<const int> own_types, i
             .is_nonlinear = !is_linear,
             .sums_charges = holds_any(ckt, {"Mos1", "Mos2", "Mos3", "Mos6", "Mos9", "VDMOS"}),
             .has_lines = has_lines,
-            .replays_edges = holds_any(ckt, {"Tranline", "LTRA"}),
             .needs_doubling = has_lines || ckt.CKTmaxOrder > 2,
             .time_unit = holds_any(ckt, {"TransLine", "CplLines"}) ? coupled_line_unit : 0,
             .least_step = least_step};

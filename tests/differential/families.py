@@ -19,6 +19,7 @@ class Circuit:
     high: float = 1.0
     cycles: float = 3
     watched: tuple[str, float] | None = None  # A node, and a level that it crosses cleanly.
+    blind: float = 0  # So long after an edge, waveforms are not compared.
     bears_uic: bool = True
     edge: float = 0  # The length of a twin's edge, if the usual one will not do.
 

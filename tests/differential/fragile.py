@@ -1,4 +1,4 @@
-"""Circuits that very short steps spoil, with stock sources too. So their twins have slower edges."""
+"""Circuits that very short steps spoil, with stock sources too. So their twins are slower."""
 
 from differential.families import Circuit
 
@@ -51,7 +51,7 @@ def picosecond_line(dice):
     delay = 6e-11 * length
     return Circuit(f"rs d a {dice.log(100, 200)}\n{line}\nrl o 0 {dice.log(100, 300)}",
                    delay * dice.between(6, 10), delay * dice.log(0.03, 0.1), cycles=1.3,
-                   edge=45e-12)
+                   edge=90e-12)
 
 
 def isolated_supply(dice):
@@ -65,11 +65,13 @@ def isolated_supply(dice):
 
 
 def long_run(dice):
-    """Minutes or hours, with a resonance of microseconds that charges a capacitor at each edge."""
+    """Minutes or hours, with a resonance of microseconds that charges a capacitor at each edge.
+    That pulse is no longer than an edge's time tolerance, so only the charge that it leaves counts.
+    """
     step = dice.log(0.1, 10)
     return Circuit(f"""l1 d x {dice.log(2e-6, 1e-4)}\nrx d x 10k\nd1 x q dd\n.model dd d
         c1 q 0 1u\nr1 q 0 {step * dice.log(1e7, 1e8):.3g}""", step * dice.between(50, 150), step,
-                   high=12, edge=step * 1e-8)
+                   high=12, edge=step * 1e-8, blind=1e-4)
 
 
 FRAGILE = [op_amp, saturable_core, choke, picosecond_line, isolated_supply, long_run]

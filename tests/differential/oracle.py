@@ -90,10 +90,11 @@ class Yardstick:
     def __init__(self, trial, reference):
         self.slack = max(max(TWIN_EDGES) / TWIN_EDGES[0] * trial.twin_edge, TTOL * trial.step)
         times = (reference.scale[1:] + reference.scale[:-1]) / 2
+        reach = (1 if trial.slow_edge else 10) * self.slack
         keep = times > trial.step / 10
         for edge in [] if trial.edges is None else trial.edges:
             for instant in (edge, edge - trial.lag):
-                keep &= np.abs(times - instant) > (1 if trial.slow_edge else 10) * self.slack
+                keep &= np.abs(times - instant) > trial.blind + reach
         self.reference = reference
         self.times, self.weights = times[keep], np.diff(reference.scale)[keep]
 

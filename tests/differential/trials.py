@@ -55,6 +55,7 @@ class Trial:
     length: float = 0.0  # Of an edge that is not ideal.
     pacer: str = ""  # More parts for the reference run.
     slow_edge: float = 0.0  # The twins' shortest, where the circuit does not bear the usual one.
+    blind: float = 0.0
 
     @property
     def twin_edge(self):
@@ -112,8 +113,8 @@ def driving(circuit, dice):
     if not delay and not length and dice.one_of(False, True):
         ours = ideal_driver(dice, circuit.low, circuit.high, circuit.period, level)
     edges = sine_crossings(1 / circuit.period, level, stop) + delay + length / 2
-    twins = switched_twins("d", circuit.low, circuit.high, edges, length,
-                           circuit.edge or TWIN_EDGES[0] * circuit.step)
+    twins = switched_twins("d", circuit.low, circuit.high, edges,
+                           length if length > circuit.edge else 0, circuit.edge or TWIN_EDGES[0] * circuit.step)
     return dict(circuit=circuit.parts, twins=twins, ours=ours,
                 pacer="" if circuit.edge else pacer(circuit.low, circuit.high, circuit.step),
                 edges=edges[edges < stop], middle=(circuit.low + circuit.high) / 2,
@@ -153,7 +154,8 @@ def beside(family, dice, settings):
     settings = settings if circuit.bears_uic else settings | {"start": ""}
     role = dice.one_of(idle, driving, driving, watching if circuit.watched else driving)
     return Trial(family.__name__, role.__name__, **role(circuit, dice), **settings,
-                 step=circuit.step, stop=circuit.period * circuit.cycles, slow_edge=circuit.edge)
+                 step=circuit.step, stop=circuit.period * circuit.cycles, slow_edge=circuit.edge,
+                 blind=circuit.blind)
 
 
 def trial(seed):

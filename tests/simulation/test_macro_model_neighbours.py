@@ -76,7 +76,7 @@ def test_longer_steps_are_reported_with_the_time_the_instance_the_node_and_the_c
         .model high ideal_switch(r_on=50m)\n.model low ideal_switch(r_on=50m invert=true)
         .tran 2u 60u 0 2u""").messages
     assert re.search(r"t = \d.* edge of a[23], v\(cm\) grew .* slow the edge down", damped)
-    assert re.search(r"t = \d.* edge of a\d, .* [vi]\(\w+\) .* edges take up to .* A ttol", lengthened)
+    assert re.search(r"t = \d.* edge of a\d, .* [vi]\(\w+\) .* take up to .* A ttol", lengthened)
 
 
 @pytest.mark.parametrize("highest", [12, 1e6])

@@ -1,4 +1,5 @@
-"""Seeded random circuits and cards: each finishes or is refused clearly. No crash, hang or NaN."""
+"""Seeded random circuits and cards of every model. None crashes, hangs or gives NaN, and only
+extreme values or a circuit without a solution may be refused."""
 
 import os
 import random
@@ -7,10 +8,20 @@ import re
 import numpy as np
 import pytest
 
-from support.harness import run
+from support.harness import ROOT, run
 
 COUNT = int(os.environ.get("EDGEWISE_RANDOM_CIRCUITS", 500))
 EXTREMES = [0, -0.0, 1e-300, -1e-300, 1e-30, 1e30, -1e30, 1e99, 1e300, -1e300, "1e999"]
+# What a plausible deck may be refused for. The published formula has no value for some levels.
+NO_SOLUTION = "no consistent state|since as_published"
+
+# An `i` is an input, an `o` an output, and a `p` a path from the output's node to a source.
+PINS = {"comparator": "i i o", "hyst_comparator": "i i o", "loop_hyst": "i i o",
+        "tanh_hyst": "i o null", "laplace": "i o", "gate": "[ v v ] o",
+        "flip_flop": "i i i i o null", "sample_hold": "i i o", "oscillator": "i o",
+        "ideal_switch": "i p", "ideal_diode": "p", "freq_table": "i o", "moving_average": "i o",
+        "output_stage": "i high low", "real_comparator": "bias bias high low supply",
+        "solver": "null"}
 
 
 class Designer:
@@ -125,7 +136,37 @@ class Designer:
                 gain=self.number(-6, 1),
                 as_published="true",
             )
-        return self.laplace()
+        return self.laplace() if model == "laplace" else self.other_card(model)
+
+    def other_card(self, model):
+        levels = f"out_low={-abs(float(self.level()))} out_high={self.number(-1, 1)} "
+        ttol = self.some(ttol=self.time(-12, -3))
+        path = self.some(r_on=self.number(-3, 1), r_off=self.number(5, 12))
+        stage = self.some(r_high=self.number(0, 3), r_low=self.number(0, 3), open_drain="true")
+        corner = self.random.uniform(1, 30) / self.stop
+        rows = " ".join(f"{corner * x} {-10 * np.log10(1 + x * x)} {-np.degrees(np.arctan(x))}"
+                        for x in np.logspace(-2, 2, 9))
+        cards = {
+            "gate": f"{levels}{self.edge()} {ttol} "
+            + self.some(function=self.word("and", "or", "xor"), invert="true"),
+            "flip_flop": f"{levels}{self.edge()} " + self.some(set_wins="true", start_high="true"),
+            "sample_hold": ttol + " " + self.some(threshold=self.level(), track="true",
+                                                  history=self.level()),
+            "oscillator": f"freq={self.number(0, 1.5, 1 / self.stop)} {levels}"
+            + self.some(shape=self.word("triangle", "sawtooth", "square", "sine"),
+                        duty=self.random.random(), phase=self.number(0, 3, signed=True)),
+            "ideal_switch": f"{path} {ttol} " + self.some(
+                threshold=self.level(), h=self.number(-2, 0), invert="true", delay=self.time(-3.5)),
+            "ideal_diode": f"{path} {ttol} " + self.some(v_fwd=self.number(-2, 0)),
+            "freq_table": f"table=[{rows}] " + self.some(gain=self.level(), delay=self.time(-3)),
+            "moving_average": f"length={self.time(-2.5)}",
+            "output_stage": stage + " " + self.some(i_source=self.number(-3, 0),
+                                                    drop_low=self.number(-2, 0)),
+            "real_comparator": f"tplh1={self.time(-3, -2)} {stage} "
+            + self.some(vos=self.number(-4, -1, signed=True), hyst=self.number(-3, -1)),
+            "solver": self.some(engine=self.word("auto"), trace="true"),
+        }
+        return cards[model]
 
     def input_port(self, name):
         """The pin, and the parts that it needs."""
@@ -145,17 +186,19 @@ class Designer:
         )
 
     def device(self, k):
-        model = self.random.choice(
-            ["comparator", "hyst_comparator", "loop_hyst", "tanh_hyst", "laplace", "laplace"]
-        )
-        inputs = [
-            self.input_port(f"p{k}_{i}")
-            for i in range(1 if model in ("laplace", "tanh_hyst") else 2)
-        ]
+        model = self.random.choice([*PINS, "comparator", "laplace", "laplace"])
         output = self.random.choice(
             [f"o{k}", f"o{k}", f"%vd(o{k} s0)", f"%i(o{k})", f"%id(0 o{k})"]
         )
-        pins = [pin for pin, _ in inputs] + [output] + ["null"] * (model == "tanh_hyst")
+        pins, inputs = [], []
+        for place, kind in enumerate(PINS[model].split()):
+            node = self.random.choice(self.nodes[1:])
+            if kind == "i":
+                inputs.append(self.input_port(f"p{k}_{place}"))
+            pins.append(inputs[-1][0] if kind == "i" else {
+                "o": output, "v": node, "p": f"%gd(s{k % 2} o{k})", "bias": f"%gd(vcc {node})",
+                "high": f"%gd(vcc o{k})", "low": f"%gd(o{k} 0)", "supply": "%gd(vcc 0)",
+            }.get(kind, kind))
         load = self.random.choice(
             ["", "", f"cl{k} o{k} 0 {self.stop * 1e-4}", f"rd{k} o{k} d{k} 1k\nd{k} d{k} 0 diode"]
         )
@@ -174,7 +217,7 @@ class Designer:
         lines = [
             f"vs0 s0 0 dc 0.3 ac 1 sin(0 {self.random.uniform(0.1, 5)} {3.3 / stop})",
             f"vs1 s1 0 pulse(-1 1 {stop / 9} {stop / 1e4} {stop / 30} {stop / 8} {stop / 3})",
-            ".model diode d",
+            "vcc vcc 0 5\n.model diode d",
         ]
         for k in range(count):
             lines += self.device(k)
@@ -185,6 +228,10 @@ class Designer:
             + ["op", "dc vs0 -2 2 0.1", f"ac dec 3 {1 / stop} {1e6 / stop}"]
         )
         return "\n".join(lines + [self.random.choice(["", ".options method=gear"])]), analysis
+
+
+def test_the_cards_cover_every_model():
+    assert set(PINS) == {each.stem for each in (ROOT / "ifspec").glob("*.ifs")}
 
 
 @pytest.mark.parametrize("seed", range(COUNT))
@@ -203,6 +250,7 @@ def test_a_random_circuit_finishes_or_is_refused_clearly(seed):
             default=0,
         )
         hosts_own = (designer.extreme or peak > 1e9) and "Timestep too small" in result.log
-        assert hosts_own or re.search(r"(?m)^Error: edgewise: ", result.log), report
+        cause = "" if designer.extreme else NO_SOLUTION
+        assert hosts_own or re.search(rf"(?m)^Error: edgewise: .*({cause})", result.log), report
     else:
         assert result.plots, report

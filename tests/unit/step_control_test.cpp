@@ -128,7 +128,7 @@ TEST(StepControl, KeepsALongStepOnlyIfItTurnsARunawayRound) {
 }
 
 TEST(StepControl, BesideALineStepsOnlyDoubleAndAllAreChecked) {
-    Host host({.has_lines = true, .replays_edges = true, .needs_doubling = true});
+    Host host({.has_lines = true, .needs_doubling = true});
     const Step first = host.switch_over();
     EXPECT_TRUE(first.method == Method::euler && first.length <= jump);
     while (host.step < usual) {
