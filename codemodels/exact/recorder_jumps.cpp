@@ -18,8 +18,8 @@ std::pair<double, double> range_of(const Wave& wave, double end) {
     const double first = wave.value(0);
     std::pair range(first, first);
     const double fastest = wave.exponentials.empty() ? 0 : bound(wave.exponentials[0].rate);
-    for (double share = end; share * fastest > 0.125; share /= 2) {
-        const double value = wave.value(share);
+    for (int halvings = 0; std::ldexp(end, -halvings) * fastest > 0.125; ++halvings) {
+        const double value = wave.value(std::ldexp(end, -halvings));
         range = {std::min(range.first, value), std::max(range.second, value)};
     }
     return range;

@@ -35,10 +35,11 @@ def feedback(dice):
     loop = dice.one_of(relaxation_oscillator, resonant_oscillator, hysteretic_boost)
     parts, pins, band, low, high, step, stop = loop(dice)
     # A switch shortens the step as its control nears the threshold, and a gain sharpens that.
+    # The twins without one stand in for those that abort.
     twins = [f"vlow ew_l 0 {low}\nvhigh ew_h 0 {high}\nrew ew_l ew_o 1meg\n"
              f"eewc ew_c 0 {pins} {gain}\nsew ew_h ew_o ew_c 0 relay\neew d 0 ew_o 0 1\n"
              f".model relay sw(vh={gain * band / 2!r} ron=1u roff=1e15)\n{IDLE_STOCK.format(0)}"
-             for gain in (1e4, 1)]
+             for gain in (1e4, 1e4, 1e4, 1, 1, 1)]
     ours = f"aew {pins} d part\n.model part hyst_comparator(h={band} g_low={low} g_high={high})"
     return loop.__name__, dict(circuit=parts, ours=ours, twins=twins, step=step, stop=stop)
 
