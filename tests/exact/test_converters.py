@@ -52,6 +52,9 @@ def test_a_deck_gives_its_values_at_any_step(name, factor):
 def test_a_junction_diode_leaves_it_to_ngspices_integrator_which_is_within_1_percent(name, method):
     asked = dict(re.findall(r"(?m)^\.meas tran (\w+) (.*)", (DECKS / f"{name}.cir").read_text()))
     circuit = f"{circuit_of(name)}\nvj j 0 1\ndj 0 j dj\n.model dj d\n.options method={method}"
+    if (name, method) == ("flying_capacitor", "gear"):
+        # At two steps a time constant, Gear's rule loses 4 % of the charge with stock switches too.
+        circuit = with_step(circuit, 0.2)
     found = measured(circuit, *map(asked.get, VALUES[name]), environment={"EDGEWISE_ENGINE": ""})
     assert found == approx([each.expected for each in VALUES[name].values()], rel=1e-2, abs=1e-5)
 
