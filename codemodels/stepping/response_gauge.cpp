@@ -129,13 +129,8 @@ void ResponseGauge::read_zigzag(Signal& signal, double turn, Reading& reading) c
     const double before = std::exchange(zigzag.turn, turn);
     zigzag.count =
         turn * before < 0 && std::abs(turn) < 4 * std::abs(before) ? zigzag.count + 1 : 0;
-    zigzag.first_turn = zigzag.count <= 2 ? std::abs(turn) : zigzag.first_turn;
-    if (signal.is_voltage && zigzag.count >= turns_of_ringing &&
-        std::abs(turn) > run_.vntol + faint_share * highest_) {
-        reading.rings = true;
-        reading.rings_more |=
-            zigzag.count >= 2 * turns_of_ringing && std::abs(turn) > 1.1 * zigzag.first_turn;
-    }
+    reading.rings |= signal.is_voltage && zigzag.count >= turns_of_ringing &&
+                     std::abs(turn) > run_.vntol + faint_share * highest_;
 }
 
 void ResponseGauge::read_rise(Signal& signal, double slope, double step) const {

@@ -21,9 +21,8 @@ public:
         /// is allowed. Both grow with the step.
         double bend = 0;
         double rise = 0;
-        bool decays = false;      ///< A signal dies away within a few steps of this length.
-        bool rings = false;       ///< A voltage zigzags from point to point,
-        bool rings_more = false;  ///< and by more and more.
+        bool decays = false;  ///< A signal dies away within a few steps of this length.
+        bool rings = false;   ///< A voltage zigzags from point to point.
         /// The equation of a voltage that grows exponentially.
         std::optional<std::size_t> runaway;
         double time_constant = 0;  ///< Of that growth.
@@ -60,7 +59,6 @@ private:
     /// Steps in a row in which the slope has turned the other way.
     struct Zigzag {
         double turn = 0;
-        double first_turn = 0;
         int count = 0;
     };
 

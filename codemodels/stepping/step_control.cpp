@@ -36,9 +36,6 @@ constexpr double leap_safety = 0.7;
 /// this many steps.
 constexpr int steps_after_a_cut = 6;
 
-/// A charge that is summed up is only as good as the steps across the edge.
-constexpr double parts_of_an_edge = 6;
-
 /// Steps of one kind in a row, after which they are no longer part of one event.
 constexpr int most_in_a_row = 48;
 
@@ -126,8 +123,7 @@ Step StepControl::restart(const Wishes& wishes) {
     growth_ = {last_.time + run_.max_step, jumps ? growth_in_bends : doubling,
                first_share * std::min(usual_, stretch)};
     if (jumps) {
-        const bool in_parts = traits_.sums_charges && stretch < doubling * wishes.edge;
-        return {wishes.edge / (in_parts ? parts_of_an_edge : 1), Method::unchecked, Reason::edge};
+        return {wishes.edge, Method::unchecked, Reason::edge};
     }
     if (wishes.rewires && wishes.edge != never) {
         // A switch changes in one step, and a line will replay that step as the whole edge.
@@ -176,12 +172,7 @@ Step StepControl::damp(double own) {
                          Run::coarsest_share * run_.max_step),
                 Method::unchecked, Reason::damping};
     }
-    // The trapezoidal rule rings on such a pole by more and more, which holds the steps down.
-    if (has_steered_ && seen.rings_more && state_ != State::edge &&
-        own < std::min(growth_in_bends * last_.step, first_share * run_.max_step)) {
-        return {own, Method::euler, Reason::damping};
-    }
-    // A short step ends other ringing, and damps nothing else.
+    // A short step ends the trapezoidal rule's ringing, and damps nothing else.
     if (state_ == State::grow && seen.rings && growth_.dampings++ < most_dampings) {
         growth_.target = std::max(growth_.target, last_.step);
         return {std::min(std::max(own, stable_step_), damping_step()), Method::unchecked,

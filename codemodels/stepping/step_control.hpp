@@ -14,8 +14,6 @@ struct CircuitTraits {
     /// Otherwise all is linear and nothing is stored, so any step is as good as another.
     bool integrates = true;
     bool is_nonlinear = true;
-    /// Gate charges are summed up from each step's capacitance, as in Meyer's MOSFET model.
-    bool sums_charges = false;
     /// Lines lay parabolas through past points, and replay each edge.
     bool has_lines = false;
     /// A part shows its error a step late, or not at all, so steps may only double.

@@ -133,7 +133,6 @@ CircuitTraits traits_of(const CKTcircuit& ckt, std::span<const int> own_types, i
     // A nonlinear part needs points along a ramp as much as a charge does.
     return {.integrates = !is_linear || ckt.CKTnumStates > own_states,
             .is_nonlinear = !is_linear,
-            .sums_charges = holds_any(ckt, {"Mos1", "Mos2", "Mos3", "Mos6", "Mos9", "VDMOS"}),
             .has_lines = has_lines,
             .needs_doubling = has_lines || ckt.CKTmaxOrder > 2,
             .time_unit = holds_any(ckt, {"TransLine", "CplLines"}) ? coupled_line_unit : 0,

@@ -38,7 +38,7 @@ def circuit_of(name, factor=1):
                   "\n".join(lines))
 
 
-@pytest.mark.parametrize("factor", [1, 0.83, 0.31])
+@pytest.mark.parametrize("factor", [1, 0.83, 0.71, 0.31])
 @pytest.mark.parametrize("name", VALUES)
 def test_a_deck_gives_its_values(name, factor):
     # At a third of the step, the op-amp runs away in ngspice's own first steps.

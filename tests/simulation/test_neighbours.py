@@ -188,7 +188,7 @@ def test_a_run_goes_on_where_ngspice_chases_a_stock_diode_down_to_femtoseconds(s
     assert ours == pytest.approx(twin, rel=0.01)
 
 
-@pytest.mark.parametrize("step", ["5u", "4u", "3u", "2u"])
+@pytest.mark.parametrize("step", ["8.8u", "5u", "4u", "3.1u", "3u", "2u"])
 def test_no_leap_ends_with_a_stock_diode_conducting_backwards(step):
     ours, twin = bare_flyback(48, "2m", "2m", 0.999, 100, f".tran {step}")
     assert ours == pytest.approx(twin, rel=0.02)
