@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.22)
+cmake_minimum_required(VERSION 4.4)
 set(version_file "${CMAKE_CURRENT_SOURCE_DIR}/tools/edgewise/__init__.py")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${version_file}")
 file(STRINGS "${version_file}" version REGEX "^__version__")

@@ -22,7 +22,8 @@ function(_xspice_add_cmpp)
     target_include_directories(xspice_cmpp PRIVATE "${into}" "${from}")
     target_link_libraries(xspice_cmpp PRIVATE ngspice::headers $<$<BOOL:${WIN32}>:shlwapi>)
     target_compile_options(xspice_cmpp PRIVATE -w -O0)
-    set_target_properties(xspice_cmpp PROPERTIES OUTPUT_NAME cmpp RUNTIME_OUTPUT_DIRECTORY "${into}")
+    set_target_properties(xspice_cmpp PROPERTIES OUTPUT_NAME cmpp RUNTIME_OUTPUT_DIRECTORY "${into}"
+                          C_STANDARD 17)
 endfunction()
 
 _xspice_add_cmpp()

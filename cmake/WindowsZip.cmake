@@ -1,7 +1,7 @@
 # The zip for Windows: one folder, whose setup.cmd writes an edgewise.lib for the place where it lies.
 # As a script: cmake -DBUILD=<build directory> -DVERSION=<version> -DCOPYING=<ngspice's> -P <this file>
 
-cmake_minimum_required(VERSION 3.22)
+cmake_minimum_required(VERSION 4.4)
 cmake_path(GET CMAKE_CURRENT_LIST_DIR PARENT_PATH root)
 include("${root}/cmake/StageExamples.cmake")
 include("${root}/cmake/WriteLibrary.cmake")

@@ -90,7 +90,7 @@ function(xspice_add_library name)
     target_include_directories(${name} PRIVATE "${directory}" "${loader}")
     target_compile_definitions(${name} PRIVATE
         XSPICE_LIBRARY_NAME="$<TARGET_FILE_BASE_NAME:${name}>" XSPICE_LIBRARY_VERSION="${PROJECT_VERSION}")
-    target_compile_features(${name} PRIVATE cxx_std_20)
+    target_compile_features(${name} PRIVATE cxx_std_23)
     target_link_libraries(${name} PRIVATE ngspice::headers m ${CMAKE_DL_LIBS})
     if(WIN32)
         target_link_options(${name} PRIVATE -static)
@@ -98,6 +98,7 @@ function(xspice_add_library name)
         target_link_options(${name} PRIVATE
             "-Wl,--version-script=${loader}/exports.map" -Wl,--no-undefined -Wl,--as-needed)
     endif()
-    set_target_properties(${name} PROPERTIES PREFIX "" SUFFIX ".cm"
+    # ngspice's headers define a `bool` of their own, which C23 forbids.
+    set_target_properties(${name} PROPERTIES PREFIX "" SUFFIX ".cm" C_STANDARD 17 CXX_SCAN_FOR_MODULES OFF
         C_VISIBILITY_PRESET hidden CXX_VISIBILITY_PRESET hidden LINK_DEPENDS "${loader}/exports.map")
 endfunction()

@@ -8,14 +8,14 @@ source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
 packages=(
     ngspice libngspice0-dev
-    g++ cmake ninja-build flex bison dpkg-dev file git time libeigen3-dev libgtest-dev
+    libc6-dev ninja-build flex bison dpkg-dev file git time libeigen3-dev libgtest-dev
     python3 python3-numpy python3-matplotlib python3-pil python3-lark python3-sympy
     python3-scipy python3-mpmath python3-pytest python3-pytest-xdist python3-hypothesis
     python3-pip python3-setuptools python3-venv python3-wheel
 )
 case ${1:-} in
     "") ;;
-    --lint) packages+=(clang-format clang-tidy flake8 mypy shellcheck) ;;
+    --lint) packages+=(clang-format-22 clang-tidy-22 flake8 mypy shellcheck) ;;
     *) echo "usage: tools/setup.sh [--lint]" >&2; exit 2 ;;
 esac
 
@@ -48,6 +48,9 @@ get_source() {
 
 command -v dpkg-query >/dev/null ||
     fail "this needs Debian or a relative. Elsewhere, see docs/install.md for plain CMake."
+for tool in cmake "${CXX:-c++}"; do
+    command -v "$tool" >/dev/null || fail "$tool is missing. This needs GCC 16 and CMake 4.4."
+done
 install_packages "${packages[@]}"
 
 # A build that was configured for another ngspice stays as it is.

@@ -58,7 +58,7 @@ shared=$WINEPREFIX/drive_c/Spice64_dll
 mkdir -p "$shared/bin"
 $target-g++-posix -shared -static -Wl,--whole-archive "$shared/lib/libngspice.a" \
     -Wl,--no-whole-archive -lpsapi -lshlwapi -o "$shared/bin/ngspice.dll"
-$target-g++-posix -std=c++20 -static -I "$shared/include" "$root/tests/windows/dll_host.cpp" \
+$target-g++-posix -std=c++23 -static -I "$shared/include" "$root/tests/windows/dll_host.cpp" \
     "$shared/bin/ngspice.dll" -o "$shared/bin/dll_host.exe"
 
 echo "Building the pack into $windows"
@@ -68,9 +68,9 @@ quietly cmake -S "$root" -B "$windows" -G Ninja --toolchain "$root/cmake/MinGW.c
     -DNGSPICE_BINARY="$WINEPREFIX/drive_c/Spice64/bin/ngspice.exe" -DEDGEWISE_HOSTS="$hosts"
 quietly cmake --build "$windows" --parallel "$(nproc)"
 quietly cmake --build "$windows" --target zip
-if command -v clang-tidy >/dev/null; then
+if command -v clang-tidy-22 >/dev/null; then
     headers=$($target-g++-posix -print-file-name=include/c++)
-    quietly clang-tidy --quiet -p "$windows" --extra-arg=--target=$target \
+    quietly clang-tidy-22 --quiet -p "$windows" --extra-arg=--target=$target \
         --extra-arg=-isystem"$headers" --extra-arg=-isystem"$headers/$target" \
         "$root/codemodels/xspice/loader/platform_windows.cpp"
 fi
