@@ -89,6 +89,7 @@ std::vector<Row> Assembly::network_rows(const Columns& columns) const {
 
 std::vector<Row> Assembly::network_outputs(const Columns& columns) const {
     std::vector<Row> outputs;
+    outputs.reserve(network_.names.size() + network_.capacitors.size());
     for (std::size_t unknown = 0; unknown < network_.names.size(); ++unknown) {
         outputs.push_back(difference({unknown, 0}));
     }

@@ -231,7 +231,7 @@ bool Engine::try_step(double longest) {
     const double room = limit.since(now);
     double& horizon = circuit_.topology().horizon();
     horizon = horizon == 0 ? run.max_step : horizon;
-    const double wanted = std::min(std::min(horizon, longest), std::exchange(doubted_, never));
+    const double wanted = std::min({horizon, longest, std::exchange(doubted_, never)});
     step_.scale =
         solve(std::min(room < stretch * wanted ? room : wanted, circuit_.sources().longest_step()));
     step_.marks.clear();

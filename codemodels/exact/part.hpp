@@ -44,8 +44,8 @@ template <PiecewiseLinearDevice Device>
 class DevicePart final : public Part {
 public:
     /// `device` outlives it, and may be given new parameters.
-    DevicePart(Connections connections, const std::unique_ptr<Device>& device,
-               typename Device::State state, typename Device::Scratch scratch)
+    DevicePart(Connections connections, const std::unique_ptr<Device>& device, Device::State state,
+               Device::Scratch scratch)
         : Part(std::move(connections)),
           device_(device),
           state_(std::move(state)),
@@ -89,8 +89,8 @@ public:
 
 private:
     const std::unique_ptr<Device>& device_;
-    typename Device::State state_;
-    typename Device::Scratch scratch_;
+    Device::State state_;
+    Device::Scratch scratch_;
 };
 
 /// The error with the names that the user knows.

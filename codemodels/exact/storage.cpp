@@ -1,6 +1,7 @@
 #include "exact/storage.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 namespace edgewise::exact {
@@ -26,10 +27,8 @@ void Storage::add_states(const std::vector<Network::Stamp>& stamps, bool are_ind
         rows[row].add(column, value);
         rows_[row].add(column, value);
     }
-    std::vector<std::size_t> waiting;
-    for (std::size_t row = 0; row < rows.size(); ++row) {
-        waiting.push_back(row);
-    }
+    std::vector<std::size_t> waiting(rows.size());
+    std::iota(waiting.begin(), waiting.end(), 0uz);
     for (;;) {
         std::erase_if(waiting, [&](std::size_t row) { return rows[row].empty(); });
         if (waiting.empty()) {

@@ -37,9 +37,7 @@ struct DoubleDouble {
 #endif
     }
 
-    friend DoubleDouble operator-(DoubleDouble a) {
-        return {-a.high, -a.low};
-    }
+    friend DoubleDouble operator-(DoubleDouble a) { return {-a.high, -a.low}; }
 
     friend DoubleDouble operator+(DoubleDouble a, DoubleDouble b) {
         const DoubleDouble highs = sum(a.high, b.high);
@@ -48,9 +46,7 @@ struct DoubleDouble {
         return ordered_sum(most.high, most.low + lows.low);
     }
 
-    friend DoubleDouble operator-(DoubleDouble a, DoubleDouble b) {
-        return a + -b;
-    }
+    friend DoubleDouble operator-(DoubleDouble a, DoubleDouble b) { return a + -b; }
 
     friend DoubleDouble operator*(DoubleDouble a, DoubleDouble b) {
         const DoubleDouble most = product(a.high, b.high);
@@ -64,25 +60,14 @@ struct DoubleDouble {
         return ordered_sum(first, second) + (rest - b * second).high / b.high;
     }
 
-    DoubleDouble& operator+=(DoubleDouble other) {
-        return *this = *this + other;
-    }
-    DoubleDouble& operator-=(DoubleDouble other) {
-        return *this = *this - other;
-    }
-    DoubleDouble& operator*=(DoubleDouble other) {
-        return *this = *this * other;
-    }
-    DoubleDouble& operator/=(DoubleDouble other) {
-        return *this = *this / other;
-    }
+    DoubleDouble& operator+=(DoubleDouble other) { return *this = *this + other; }
+    DoubleDouble& operator-=(DoubleDouble other) { return *this = *this - other; }
+    DoubleDouble& operator*=(DoubleDouble other) { return *this = *this * other; }
+    DoubleDouble& operator/=(DoubleDouble other) { return *this = *this / other; }
 
-    // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 takes the comparisons' 0 for a pointer.
     friend std::partial_ordering operator<=>(const DoubleDouble&, const DoubleDouble&) = default;
 
-    friend DoubleDouble abs(DoubleDouble a) {
-        return a.high < 0 ? -a : a;
-    }
+    friend DoubleDouble abs(DoubleDouble a) { return a.high < 0 ? -a : a; }
 
     friend DoubleDouble sqrt(DoubleDouble a) {
         const double root = std::sqrt(a.high);

@@ -37,7 +37,7 @@ Eigen::VectorXd mirror(const Eigen::MatrixXd& rates, const Eigen::RowVectorXd& p
     std::vector<Index> unstable;
     for (Index i = 0; i < zeros.size(); ++i) {
         const auto no_larger = (zeros.array().abs() <= std::abs(zeros[i])).count();
-        if (static_cast<std::size_t>(no_larger) > zeros_at_origin &&
+        if (std::cmp_greater(no_larger, zeros_at_origin) &&
             zeros[i].real() > least_damping * std::abs(zeros[i])) {
             unstable.push_back(i);
         }

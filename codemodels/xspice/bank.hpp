@@ -308,8 +308,8 @@ public:
 
 private:
     struct Instance {
-        typename Device::State state;
-        typename Device::Scratch scratch;
+        Device::State state;
+        Device::Scratch scratch;
         bool noted = false;
         bool warned = false;
         bool quiet = false;

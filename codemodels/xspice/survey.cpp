@@ -60,7 +60,7 @@ std::vector<std::size_t> voltage_places(const CKTcircuit& ckt) {
     const std::size_t size = solution_size(ckt);
     std::vector<std::size_t> places;
     for (const CKTnode* node = ckt.CKTnodes->next; node != nullptr; node = node->next) {
-        if (node->type == SP_VOLTAGE && static_cast<std::size_t>(node->number) < size) {
+        if (node->type == SP_VOLTAGE && std::cmp_less(node->number, size)) {
             places.push_back(static_cast<std::size_t>(node->number));
         }
     }
@@ -84,7 +84,8 @@ void for_each_instance(const CKTcircuit& ckt, std::span<const int> skipped_types
     const IFsimulator& simulator = xspice_loader::host_simulator();
     // The circuit's list ends before the types of a library that was loaded after it was read.
     const std::size_t listed =
-        xspice_loader::platform::allocated_size(ckt.CKThead) / sizeof(GENmodel*);
+        xspice_loader::platform::allocated_size(static_cast<void*>(ckt.CKThead)) /
+        sizeof(GENmodel*);
     for (int number = 0; number < simulator.numDevices && std::cmp_less(number, listed); ++number) {
         const IFdevice* type = simulator.devices[number];
         if (type == nullptr || std::ranges::count(skipped_types, number) > 0) {

@@ -56,7 +56,7 @@ bool is_plain_voltage(const Mif_Port_Data_t& port) {
 
 std::vector<Terminal> terminals(const SPICEdev& type, const MIFinstance& instance, bool inputs) {
     std::vector<Terminal> found;
-    for (std::size_t pin = 0; pin < static_cast<std::size_t>(instance.num_conn); ++pin) {
+    for (std::size_t pin = 0; std::cmp_less(pin, instance.num_conn); ++pin) {
         const Mif_Conn_Info_t& declared = type.DEVpublic.conn[pin];
         const Mif_Conn_Data_t& connection = *instance.conn[pin];
         if (declared.direction == (inputs ? MIF_OUT : MIF_IN)) {
@@ -68,7 +68,7 @@ std::vector<Terminal> terminals(const SPICEdev& type, const MIFinstance& instanc
             }
             continue;
         }
-        for (std::size_t index = 0; index < static_cast<std::size_t>(connection.size); ++index) {
+        for (std::size_t index = 0; std::cmp_less(index, connection.size); ++index) {
             const Mif_Port_Data_t* port = connection.port[index];
             found.push_back({pin, index, port->is_null == MIF_TRUE ? nullptr : port});
         }

@@ -143,13 +143,13 @@ def test_an_unstable_loop_that_only_the_tones_set_off_gets_no_numbers(fra, deck)
 
 
 def test_tones_that_nearly_drown_are_within_their_errors(fra):
-    outcome = fra(BUCK, "5k", "40k", "--amplitude", "30n")
+    outcome = fra(BUCK, "5k", "40k", "--amplitude", "30p")
     assert "doubtful" in outcome.out and "raise --amplitude" in outcome.err
     assert (outcome.misses(voltage_mode_buck) <= 1.3 * outcome.errors).all()
 
 
 def test_tones_that_drown_get_no_numbers(fra):
-    outcome = fra(BUCK, "5k", "40k", "--amplitude", "10p")
+    outcome = fra(BUCK, "5k", "40k", "--amplitude", "100f")
     assert outcome.code == 1 and "raise --amplitude" in outcome.err
 
 

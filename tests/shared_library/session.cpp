@@ -18,7 +18,7 @@ Session& Session::get() {
 Session::Session() {
     const auto print = [](char* text, int /*id*/, void* self) {
         auto& session = *static_cast<Session*>(self);
-        const std::lock_guard lock(session.mutex_);
+        const std::scoped_lock lock(session.mutex_);
         session.output_.append(text).append("\n");
         return 0;
     };
@@ -31,7 +31,9 @@ Session::Session() {
         auto& session = *static_cast<Session*>(self);
         std::unique_lock lock(session.mutex_);
         ++session.points_;
-        if (session.points_to_pause_ > 0 && --session.points_to_pause_ == 0) {
+        const bool is_due = session.points_to_pause_ == 1;
+        session.points_to_pause_ -= session.points_to_pause_ > 0 ? 1 : 0;
+        if (is_due) {
             session.changed_.notify_all();
             session.changed_.wait(lock, [&] { return session.points_to_pause_ < 0; });
         } else if (session.points_to_pause_ == -2) {  // Until the halt has arrived.
@@ -43,14 +45,14 @@ Session::Session() {
     const auto plot = [](pvecinfoall /*vectors*/, int /*id*/, void* /*self*/) { return 0; };
     const auto thread = [](NG_BOOL finished, int /*id*/, void* self) {
         auto& session = *static_cast<Session*>(self);
-        const std::lock_guard lock(session.mutex_);
+        const std::scoped_lock lock(session.mutex_);
         session.finished_runs_ += finished ? 1 : 0;
         session.changed_.notify_all();
         return 0;
     };
     const auto progress = [](char* text, int /*id*/, void* self) {
         auto& session = *static_cast<Session*>(self);
-        const std::lock_guard lock(session.mutex_);
+        const std::scoped_lock lock(session.mutex_);
         session.progress_.append(text).append("\n");
         return 0;
     };
@@ -90,7 +92,7 @@ std::vector<double> Session::vector(std::string name) {
 
 void Session::start(const std::string& text, int pause_at) {
     {
-        const std::lock_guard lock(mutex_);
+        const std::scoped_lock lock(mutex_);
         points_to_pause_ = pause_at;
         ++started_runs_;
     }
@@ -120,16 +122,16 @@ void Session::wait_until_finished() {
 }
 
 std::string Session::take_progress() {
-    const std::lock_guard lock(mutex_);
+    const std::scoped_lock lock(mutex_);
     return std::exchange(progress_, {});
 }
 
 int Session::take_points() {
-    const std::lock_guard lock(mutex_);
+    const std::scoped_lock lock(mutex_);
     return std::exchange(points_, 0);
 }
 
 std::string Session::take_output() {
-    const std::lock_guard lock(mutex_);
+    const std::scoped_lock lock(mutex_);
     return std::exchange(output_, {});
 }

@@ -22,7 +22,7 @@ std::atomic<std::uintptr_t> pack_start{0};
 std::atomic<std::uintptr_t> pack_size{0};
 
 int find_pack(dl_phdr_info* info, std::size_t /*size*/, void* /*data*/) {
-    for (int index = 0; index < info->dlpi_phnum; ++index) {
+    for (std::size_t index = 0; index < info->dlpi_phnum; ++index) {
         const auto& segment = info->dlpi_phdr[index];
         if (std::strstr(info->dlpi_name, "/edgewise.cm") != nullptr &&
             (segment.p_flags & PF_X) != 0) {

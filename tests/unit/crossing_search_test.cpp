@@ -57,7 +57,7 @@ TEST(CrossingSearch, BracketsAStraightLineInThreeTrials) {
 }
 
 TEST(CrossingSearch, BracketsRandomSinesInFewTrials) {
-    std::mt19937 random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): tests are seeded.
+    std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed): tests are seeded.
     std::uniform_real_distribution<double> levels(-0.3, 0.99);
     std::uniform_real_distribution<double> steps(0.02, 0.3);
     for (int round = 0; round < 500; ++round) {
@@ -81,7 +81,7 @@ TEST(CrossingSearch, LandsOnAStraightLineWithNoTrialLost) {
 }
 
 TEST(CrossingSearch, LandsOnRandomSinesInFewTrials) {
-    std::mt19937 random(2);  // NOLINT(cert-msc32-c,cert-msc51-cpp): tests are seeded.
+    std::mt19937 random(2);  // NOLINT(bugprone-random-generator-seed): tests are seeded.
     std::uniform_real_distribution<double> levels(-0.3, 0.99);
     std::uniform_real_distribution<double> steps(0.02, 0.3);
     int trials = 0;

@@ -56,12 +56,12 @@ constexpr Run run{.print_step = 1,
 template <typename Device>
 struct Bench {
     Device device;
-    typename Device::State state;
-    typename Device::Scratch scratch;
+    Device::State state;
+    Device::Scratch scratch;
     Outputs outputs{2};
     std::array<double, 2> inputs{};
 
-    Bench(const typename Device::Parameters& parameters, double input) : device(parameters) {
+    Bench(const Device::Parameters& parameters, double input) : device(parameters) {
         device.reset(state, scratch, {{{}, {}}, {{}, {}}});
         Relaxation relaxation;
         for (Iteration iteration{0, &relaxation, true}; iteration.index < 3; ++iteration.index) {
@@ -133,8 +133,7 @@ TEST(HystComparator, AnInstanceTakesWellUnderTwoKilobytes) {
 }
 
 template <typename Device>
-constexpr std::size_t instance_size = sizeof(typename Device::State) +
-                                      sizeof(typename Device::Scratch);
+constexpr std::size_t instance_size = sizeof(Device::State) + sizeof(Device::Scratch);
 
 TEST(Devices, AnInstanceOfAnyTakesUnderTwoKilobytesWithItsWiring) {
     constexpr std::size_t wiring = 512;

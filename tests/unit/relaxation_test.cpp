@@ -34,9 +34,9 @@ TEST(Relaxation, ResolvesALatch) {
 TEST(Relaxation, EndsOnARingWithoutASolutionWithinNgspicesIterations) {
     for (const std::size_t size : {1U, 3U, 5U, 31U}) {
         std::vector<Relaxation::Seat> seats(size);
-        std::vector<std::size_t> source;
+        std::vector<std::size_t> source(size);
         for (std::size_t i = 0; i < size; ++i) {
-            source.push_back((i + 1) % size);
+            source[i] = (i + 1) % size;
         }
         EXPECT_LT(relax(seats, source), 90);
     }

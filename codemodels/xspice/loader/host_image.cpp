@@ -75,7 +75,7 @@ bool HostImage::contains(std::string_view text) const {
 }
 
 std::vector<void*> HostImage::function_tables(std::size_t count) const {
-    const platform::Section* data = section_of(simulator_table_, 1);
+    const platform::Section* data = section_of(static_cast<const void*>(simulator_table_), 1);
     const auto is_function = [this](const char* address) {
         const platform::Section* section = section_of(address, 1);
         return section != nullptr && section->is_code;

@@ -21,7 +21,7 @@ const MatrixFrame& frame_of(const auto& matrix) {
     if constexpr (requires { matrix.SPmatrix; }) {
         return *matrix.SPmatrix;
     } else {
-        return matrix;
+        return matrix;  // NOLINT(bugprone-return-const-ref-from-parameter): it is the host's.
     }
 }
 
