@@ -1,5 +1,5 @@
 #include "models/comparators/comparator.hpp"
-#include "xspice/bank.hpp"
+#include "xspice/device_bank.hpp"
 
 void cm_comparator(ARGS) {
     using namespace edgewise::xspice;

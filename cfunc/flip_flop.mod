@@ -1,5 +1,5 @@
 #include "models/logic/flip_flop.hpp"
-#include "xspice/bank.hpp"
+#include "xspice/device_bank.hpp"
 
 void cm_flip_flop(ARGS) {
     using namespace edgewise::xspice;

@@ -1,5 +1,5 @@
 #include "models/filters/freq_table.hpp"
-#include "xspice/bank.hpp"
+#include "xspice/device_bank.hpp"
 
 void cm_freq_table(ARGS) {
     using namespace edgewise::xspice;

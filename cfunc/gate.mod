@@ -1,5 +1,5 @@
 #include "models/logic/gate.hpp"
-#include "xspice/bank.hpp"
+#include "xspice/device_bank.hpp"
 
 void cm_gate(ARGS) {
     using namespace edgewise::xspice;

@@ -1,5 +1,5 @@
 #include "models/power/ideal_diode.hpp"
-#include "xspice/bank.hpp"
+#include "xspice/device_bank.hpp"
 
 void cm_ideal_diode(ARGS) {
     using namespace edgewise::xspice;

@@ -1,5 +1,5 @@
 #include "models/power/ideal_switch.hpp"
-#include "xspice/bank.hpp"
+#include "xspice/device_bank.hpp"
 
 void cm_ideal_switch(ARGS) {
     using namespace edgewise::xspice;

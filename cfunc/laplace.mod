@@ -1,5 +1,5 @@
 #include "models/filters/laplace.hpp"
-#include "xspice/bank.hpp"
+#include "xspice/device_bank.hpp"
 
 void cm_laplace(ARGS) {
     using namespace edgewise::xspice;

@@ -1,5 +1,5 @@
 #include "models/comparators/loop_hyst.hpp"
-#include "xspice/bank.hpp"
+#include "xspice/device_bank.hpp"
 
 void cm_loop_hyst(ARGS) {
     using namespace edgewise::xspice;

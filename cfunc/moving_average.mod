@@ -1,5 +1,5 @@
 #include "models/filters/moving_average.hpp"
-#include "xspice/bank.hpp"
+#include "xspice/device_bank.hpp"
 
 void cm_moving_average(ARGS) {
     const edgewise::MovingAverage::Parameters parameters{

@@ -1,5 +1,5 @@
 #include "models/logic/oscillator.hpp"
-#include "xspice/bank.hpp"
+#include "xspice/device_bank.hpp"
 
 void cm_oscillator(ARGS) {
     using namespace edgewise::xspice;

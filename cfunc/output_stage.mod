@@ -1,5 +1,5 @@
 #include "models/parts/output_stage.hpp"
-#include "xspice/bank.hpp"
+#include "xspice/device_bank.hpp"
 
 void cm_output_stage(ARGS) {
     using namespace edgewise::xspice;

@@ -1,5 +1,5 @@
 #include "models/parts/real_comparator.hpp"
-#include "xspice/bank.hpp"
+#include "xspice/device_bank.hpp"
 
 void cm_real_comparator(ARGS) {
     using namespace edgewise::xspice;

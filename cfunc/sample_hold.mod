@@ -1,5 +1,5 @@
 #include "models/logic/sample_hold.hpp"
-#include "xspice/bank.hpp"
+#include "xspice/device_bank.hpp"
 
 void cm_sample_hold(ARGS) {
     using namespace edgewise::xspice;

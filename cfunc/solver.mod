@@ -1,5 +1,5 @@
 #include "models/settings/solver.hpp"
-#include "xspice/bank.hpp"
+#include "xspice/device_bank.hpp"
 
 void cm_solver(ARGS) {
     using namespace edgewise::xspice;

@@ -1,5 +1,5 @@
 #include "models/comparators/tanh_hyst.hpp"
-#include "xspice/bank.hpp"
+#include "xspice/device_bank.hpp"
 
 void cm_tanh_hyst(ARGS) {
     using namespace edgewise::xspice;

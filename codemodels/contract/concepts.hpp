@@ -75,6 +75,31 @@ concept SeededDevice = PiecewiseLinearDevice<Device> &&
                            { device.seed(state, moment) } -> std::same_as<bool>;
                        };
 
+/// One that stores continuous quantities, which the search for a periodic orbit reads and moves.
+/// Under the exact engine that is only asked of one without states.
+template <typename Device>
+concept StoringDevice = requires(const Device device, Device::State state, Exchange exchange) {
+    device.exchange(state, exchange);
+};
+
+/// One whose form holds a state on a limit. Once that state has been moved, it lets go.
+template <typename Device>
+concept LimitedDevice = requires(const Device device, Device::State state, Moment moment) {
+    device.let_go(state, moment);
+};
+
+/// One that may keep a past which cannot be moved. Then it says so, as the rest of a sentence.
+template <typename Device>
+concept HistoryDevice = requires(const Device device) {
+    { device.immovable() } -> std::same_as<const char*>;
+};
+
+/// One that may be a clock. Otherwise its period is 0.
+template <typename Device>
+concept ClockDevice = requires(const Device device) {
+    { device.period() } -> std::same_as<double>;
+};
+
 /// One with a path whose current can be saved. That is its first output.
 template <typename Device>
 concept ConductingDevice =

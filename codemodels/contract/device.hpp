@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <functional>
 #include <utility>
 
 #include "contract/piecewise.hpp"
@@ -85,6 +86,9 @@ struct Signals {
     }
 };
 
+/// Is shown a quantity that a device stores, and returns the value that it is to have.
+using Exchange = std::function<double(double)>;
+
 /// What a device asks of the steps after an accepted point. An idle device asks nothing.
 struct Wishes {
     double due = never;  ///< The time of its next event, which gets a point.
@@ -100,6 +104,8 @@ struct Wishes {
     /// Shown once an analysis for each instance.
     const char* warning = nullptr;
     Conflict conflict = Conflict::none;
+    bool is_trial =
+        false;  ///< From the host: the point will be taken back, so it warns of nothing.
 
     void limit(double step) { longest_step = std::min(longest_step, step); }
     void expect(double time) { due = std::min(due, time); }

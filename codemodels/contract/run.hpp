@@ -19,6 +19,8 @@ struct Run {
     double solvable_step = 0;
     /// An edge is at least this many shortest steps long.
     double steps_in_an_edge = 1;
+    /// In a search for the periodic orbit, time runs on past the stop time, to some times this.
+    double horizon = 0;
     /// The exact engine solves it, so an ideal edge takes no time.
     bool exact = false;
 
@@ -62,13 +64,14 @@ struct Run {
     /// apart. It is a power of two, so that adding it to a time does not round.
     [[nodiscard]] double resolution() const {
         constexpr double share = 2 * fewest_roundings * std::numeric_limits<double>::epsilon();
-        return std::ldexp(share, std::ilogb(stop_time));
+        return std::ldexp(share, std::ilogb(std::max(stop_time, horizon)));
     }
 
     /// The shortest step where the circuit sets no limit.
     [[nodiscard]] double finest_step() const {
-        return std::max(finest_share * max_step,
-                        fewest_roundings * std::numeric_limits<double>::epsilon() * stop_time);
+        return std::max(finest_share * max_step, fewest_roundings *
+                                                     std::numeric_limits<double>::epsilon() *
+                                                     std::max(stop_time, horizon));
     }
 };
 

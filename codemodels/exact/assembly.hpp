@@ -35,6 +35,9 @@ public:
     Assembly(Network network, const Parts& parts, std::span<const Moment> moments);
 
     [[nodiscard]] const Network& network() const { return network_; }
+    void replace_waveform(std::size_t source, Waveform waveform) {
+        network_.sources[source].waveform = std::move(waveform);
+    }
     [[nodiscard]] const Parts& parts() const { return parts_; }
     [[nodiscard]] const Storage& storage() const { return storage_; }
 

@@ -112,6 +112,18 @@ public:
     /// Lets each part see how things stand, before it gets new parameters.
     void brief_parts();
 
+    // For the search for a periodic orbit, between two steps.
+    struct Snapshot;
+    [[nodiscard]] const Moment& moment(std::size_t part) const { return moments_[part]; }
+    /// The states, and then what parts without states store.
+    [[nodiscard]] std::vector<double> memory();
+    [[nodiscard]] Snapshot save();
+    /// Returns to the last snapshot and its time, but with this memory.
+    void restore(const Snapshot& snapshot, std::span<const double> memory);
+    /// Of one of the network's sources. The polynomial is in the share of `length` from now on.
+    void replace_waveform(std::size_t source, Waveform waveform);
+    void replace_polynomial(std::size_t source, std::span<const double> powers, double length);
+
     // For the opening, in this order.
     /// Finds the forms of diodes and limiters, and the states that follow from the inputs.
     void agree_and_seed(bool seeds);
@@ -207,6 +219,18 @@ private:
 
     Counts counts_;
     std::vector<Warning> warnings_;
+};
+
+struct Circuit::Snapshot {
+    Time now;
+    std::vector<Moment> moments;
+    std::vector<Member> members;
+    std::vector<Guard> guards;
+    Sources sources;
+    std::vector<Reading> states;
+    std::vector<Form> forms;
+    double next_due;
+    std::vector<Warning> warnings;
 };
 
 }  // namespace edgewise::exact

@@ -77,6 +77,7 @@ Engine::Engine(Network network, Parts parts, const Run& run, std::span<const dou
                std::span<const DoubleDouble> charges)
     : circuit_(std::move(network), std::move(parts), run, solution, charges),
       resolution_(run.resolution()),
+      end_(run.stop_time),
       from_bias_(charges.empty()) {
     open();
     circuit_.settle();
@@ -147,7 +148,7 @@ double Engine::pulse(std::size_t output) const {
 }
 
 bool Engine::has_no_more_events() const {
-    return turns_.empty() && circuit_.next_due() >= circuit_.run().stop_time;
+    return turns_.empty() && circuit_.next_due() >= end_;
 }
 
 std::optional<std::size_t> Engine::part_near_impulses() {
@@ -174,7 +175,7 @@ void Engine::finish_step() {
     ++steps_;
 }
 
-void Engine::advance(double longest) {
+void Engine::end_step() {
     finish_step();
     circuit_.note_sliding(std::ranges::any_of(turns_, &Turn::is_faint));
     step_.encloses = false;
@@ -183,6 +184,10 @@ void Engine::advance(double longest) {
     if (step_.follows_event) {
         turn_guards();
     }
+}
+
+void Engine::begin_step(double longest) {
+    step_.follows_event = step_.follows_event || circuit_.has_jumped();
     plan(longest);
 }
 
@@ -227,7 +232,7 @@ bool Engine::try_step(double longest) {
     const Run& run = circuit_.run();
     const Time now = step_.start = circuit_.now();
     const double due = circuit_.next_due();
-    const Time limit = due < run.stop_time - resolution_ ? due : run.stop_time;
+    const Time limit = due < end_ - resolution_ ? due : end_;
     const double room = limit.since(now);
     double& horizon = circuit_.topology().horizon();
     horizon = horizon == 0 ? run.max_step : horizon;

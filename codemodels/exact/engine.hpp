@@ -26,6 +26,7 @@ public:
            std::span<const DoubleDouble> charges);
 
     [[nodiscard]] const Circuit& circuit() const { return circuit_; }
+    [[nodiscard]] Circuit& circuit() { return circuit_; }
     [[nodiscard]] const Step& step() const { return step_; }
     [[nodiscard]] const Motion& motion() const { return *motion_; }
     /// No timer is set, and this step ends in no crossing.
@@ -48,7 +49,19 @@ public:
     [[nodiscard]] double pulse(std::size_t output) const;
 
     /// Ends the step, and solves the next, which is no longer than `longest`.
-    void advance(double longest);
+    void advance(double longest) {
+        end_step();
+        begin_step(longest);
+    }
+
+    /// The same in two calls, between which the circuit may be changed. A step that has been begun
+    /// may be begun anew.
+    void end_step();
+    void begin_step(double longest);
+
+    /// No step goes beyond it. At first it is the stop time.
+    [[nodiscard]] double end() const { return end_; }
+    void set_end(double time) { end_ = time; }
 
     /// Ends the step early. The parts may then get new parameters, and `resume` must follow.
     void halt(double time);
@@ -85,6 +98,7 @@ private:
 
     Circuit circuit_;
     double resolution_;
+    double end_;
     bool from_bias_;
     const Motion* motion_ = nullptr;
     Flow flow_;

@@ -33,6 +33,8 @@ struct Network {
     struct Source {
         Waveform waveform;
         std::vector<Injection> injections;
+        std::string name;
+        bool repeats = false;  ///< Otherwise any period is only ngspice's default, the stop time.
 
         bool operator==(const Source&) const = default;
     };

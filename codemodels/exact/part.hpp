@@ -33,6 +33,12 @@ public:
     virtual void finish_opening(Moment& moment) = 0;
     virtual void react(Moment& moment) = 0;
 
+    /// Keeps a copy of the device's state, and returns to it.
+    virtual void save() = 0;
+    virtual void restore() = 0;
+    virtual void exchange(const Exchange& exchange) = 0;
+    virtual void let_go(Moment& moment) = 0;
+
 private:
     Connections connections_;
 };
@@ -87,10 +93,26 @@ public:
 
     void react(Moment& moment) override { device_->react(state_, moment); }
 
+    void save() override { saved_ = state_; }
+    void restore() override { state_ = saved_; }
+
+    void exchange([[maybe_unused]] const Exchange& exchange) override {
+        if constexpr (StoringDevice<Device>) {
+            device_->exchange(state_, exchange);
+        }
+    }
+
+    void let_go([[maybe_unused]] Moment& moment) override {
+        if constexpr (LimitedDevice<Device>) {
+            device_->let_go(state_, moment);
+        }
+    }
+
 private:
     const std::unique_ptr<Device>& device_;
     Device::State state_;
     Device::Scratch scratch_;
+    Device::State saved_;
 };
 
 /// The error with the names that the user knows.

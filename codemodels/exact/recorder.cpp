@@ -69,9 +69,10 @@ Recorder::Recorder(Engine& engine, Settings settings, std::span<const double> fi
     : engine_(engine),
       settings_(std::move(settings)),
       resolution_(engine.circuit().run().resolution()),
-      stop_(engine.circuit().run().stop_time),
+      stop_(engine.end()),
       chord_share_(std::clamp(engine.circuit().run().reltol / 2, finest_chord_share, chord_share)),
-      round_times_(settings_.start_time, stop_, settings_.longest_step),
+      round_times_(settings_.start_time - settings_.lead, stop_ - settings_.lead,
+                   settings_.longest_step),
       waves_(settings_.channels.size()),
       gauges_(waves_.size()),
       has_point_(!first.empty()),
@@ -320,7 +321,9 @@ double Recorder::next_required() {
         required_.erase(required_.begin());
     }
     if (next_round_ < earliest) {
-        next_round_ = round_times_.after(earliest);
+        next_round_ = round_times_.after(earliest + resolution_ * (settings_.lead > 0 ? 1 : 0) -
+                                         settings_.lead) +
+                      settings_.lead;
     }
     double first = is_at_rest_ ? never : next_round_;
     for (const double mark : marks_) {

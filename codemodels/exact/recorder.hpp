@@ -31,6 +31,7 @@ public:
         double longest_step = 0;
         std::vector<Channel> channels;
         Observe observe;
+        double lead = 0;  ///< Of the engine's time, in which all others are, over the plot's.
     };
 
     /// `first` are the channels' values at t = 0, if a point has been written there.

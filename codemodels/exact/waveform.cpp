@@ -20,6 +20,12 @@ void add_lines(std::vector<Piece>& pieces, std::span<const double> points, doubl
 
 }  // namespace
 
+Waveform Waveform::constant(double value) {
+    Waveform result;
+    result.lead_ = {Piece::constant(value)};
+    return result;
+}
+
 Waveform Waveform::pulse(const Pulse& pulse) {
     Waveform result;
     result.lead_ = {hold_until(pulse.delay, pulse.low)};
@@ -113,6 +119,28 @@ double Waveform::value(double time) const {
         sum += (amplitude * std::exp(rate * elapsed)).real();
     }
     return sum;
+}
+
+double Waveform::period() const {
+    if (origin_ != never || lead_.empty()) {
+        return cycles_ == never ? period_ : 0;
+    }
+    const auto& [amplitude, frequency, decay] = lead_.back().exponentials[0];
+    return amplitude != 0.0 && frequency != 0 && decay == 0 ? 1 / std::abs(frequency) : 0;
+}
+
+double Waveform::first_cycle() const {
+    return origin_ != never || lead_.empty() ? origin_ : lead_.back().start;
+}
+
+Waveform Waveform::delayed(double time) const {
+    Waveform result = *this;
+    for (Piece& piece : result.lead_) {
+        piece.start += time;
+        piece.end += time;
+    }
+    result.origin_ += time;
+    return result;
 }
 
 double Waveform::piece_count(double stop) const {

@@ -24,6 +24,7 @@ public:
     /// Zero throughout.
     Waveform() = default;
 
+    [[nodiscard]] static Waveform constant(double value);
     [[nodiscard]] static Waveform pulse(const Pulse& pulse);
     /// `points` are pairs of time and value. From the point `repeat` on it repeats, unless that is
     /// the last.
@@ -43,6 +44,12 @@ public:
     [[nodiscard]] double frequency(double stop) const {
         return cycles_ > 2 && origin_ + 2 * period_ < stop ? 1 / period_ : 0;
     }
+
+    /// Of one that repeats for ever, or else 0; and from when on it does.
+    [[nodiscard]] double period() const;
+    [[nodiscard]] double first_cycle() const;
+
+    [[nodiscard]] Waveform delayed(double time) const;
 
     /// The pieces in a run that ends at `stop`, or about as many.
     [[nodiscard]] double piece_count(double stop) const;

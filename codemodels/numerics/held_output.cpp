@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <stdexcept>
 #include <unsupported/Eigen/MatrixFunctions>
+#include <utility>
 
 namespace edgewise {
 namespace {

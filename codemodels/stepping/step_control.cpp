@@ -262,7 +262,7 @@ const Step& StepControl::adopt(Step step) {
     // 39 drop that breakpoint and all later ones. It is stretched, so that ngspice cuts it there.
     const double margin = std::max(margin_, run_.shortest_step());
     if (std::abs(step.length - room()) <= margin) {
-        const bool is_last = last_.next_breakpoint >= run_.stop_time;
+        const bool is_last = last_.next_breakpoint >= last_.stop_time;
         step.length =
             room() + margin <= run_.max_step ? room() + margin : step.length / (is_last ? 1 : 2);
     }

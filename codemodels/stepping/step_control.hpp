@@ -39,6 +39,7 @@ public:
         bool at_breakpoint = false;  ///< A source has one here,
         double next_breakpoint = 0;  ///< and the next at this time, or else the run ends.
         ResponseGauge::Reading response;
+        double stop_time = never;
     };
 
     /// ngspice takes times within `margin` of a breakpoint for the breakpoint itself.

@@ -1,6 +1,8 @@
 #include "xspice/b_sources.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 #include <span>
 #include <string_view>
 #include <unordered_map>
@@ -61,7 +63,60 @@ Kind kind_of(const INPparseNode& node, Kind left, Kind right) {
     }
 }
 
+/// A node as a function of the time. What is no straight line has a slope that is not a number, and
+/// what is no plain constant has such a value.
+struct Line {
+    double value = std::nan("");
+    double slope = 0;
+};
+
+Line line_of(const INPparseNode& node, const Line& left, const Line& right) {
+    const auto scaled = [](double slope, double factor) { return slope == 0 ? 0 : slope * factor; };
+    switch (node.type) {
+        case PT_CONSTANT:
+            return {node.constant};
+        case PT_TIME:
+            return {.slope = 1};
+        case PT_PLUS:
+            return {left.value + right.value, left.slope + right.slope};
+        case PT_MINUS:
+            return {left.value - right.value, left.slope - right.slope};
+        case PT_TIMES:
+            return {left.value * right.value,
+                    scaled(left.slope, right.value) + scaled(right.slope, left.value)};
+        case PT_DIVIDE:
+            return {left.value / right.value,
+                    scaled(left.slope, 1 / right.value) + scaled(right.slope, Line{}.value)};
+        default:
+            if (node.type == PT_FUNCTION && node.funcnum == PTF_UMINUS) {
+                return {-left.value, -left.slope};
+            }
+            return {.slope = left.slope == 0 && right.slope == 0 ? 0 : Line{}.value};
+    }
+}
+
 }  // namespace
+
+std::optional<std::vector<double>> periods_of(const IFparseTree& expression) {
+    std::unordered_map<const INPparseNode*, Line> lines{{nullptr, {}}};
+    std::vector<double> periods;
+    Line last;
+    for (const INPparseNode* node : nodes_of(expression)) {
+        const Line argument = lines[node->left];
+        last = line_of(*node, argument, lines[node->right]);
+        const bool is_sine =
+            node->type == PT_FUNCTION && (node->funcnum == PTF_SIN || node->funcnum == PTF_COS);
+        if (is_sine && std::abs(argument.slope) > 0) {
+            periods.push_back(2 * std::numbers::pi / std::abs(argument.slope));
+            last = {};
+        }
+        lines[node] = last;
+    }
+    if (last.slope != 0) {
+        return std::vector<double>{};
+    }
+    return periods.empty() ? std::nullopt : std::optional(periods);
+}
 
 bool is_linear(const IFparseTree& expression) {
     std::unordered_map<const INPparseNode*, Kind> kinds{{nullptr, Kind::constant}};

@@ -2,6 +2,9 @@
 
 // The expressions of B sources.
 
+#include <optional>
+#include <vector>
+
 #include "xspice/wiring.hpp"
 
 namespace edgewise::xspice {
@@ -12,6 +15,10 @@ namespace edgewise::xspice {
 
 /// Whether it is a constant plus constant multiples of voltages and currents.
 [[nodiscard]] bool is_linear(const IFparseTree& expression);
+
+/// None if it does not read `time`. Otherwise the periods of its sines and cosines of the time,
+/// which are none at all if it reads the time in any other way too.
+[[nodiscard]] std::optional<std::vector<double>> periods_of(const IFparseTree& expression);
 
 [[nodiscard]] bool calls_ddt(const IFparseTree& expression);
 

@@ -192,7 +192,7 @@ bool Circuit::load_step() {
         return true;
     }
     if (!transient_) {
-        transient_.emplace(ckt_, banks_, relaxation_, own_states_);
+        transient_.emplace(ckt_, banks_, relaxation_, own_states_, choice_->orbit());
         transient_put_aside_ = false;
     }
     return transient_->load(iteration_);

@@ -210,6 +210,15 @@ void HostStepper::undo_extension() {
     }
 }
 
+void HostStepper::replace_point(std::span<const double> solution, std::span<const double> states) {
+    std::ranges::copy(solution, accepted_.begin());
+    std::ranges::copy(solution, ckt_.CKTrhsOld);
+    std::ranges::copy(solution, ckt_.CKTrhs);
+    for (int age = 0; age <= ckt_.CKTmaxOrder + 1; ++age) {
+        std::ranges::copy(states, ckt_.CKTstates[age]);
+    }
+}
+
 void HostStepper::accept() {
     restore_options();
     extension_.reset();

@@ -49,6 +49,9 @@ public:
     void extend();
     [[nodiscard]] bool is_extended() const { return extension_.has_value(); }
 
+    /// The last accepted point is to have had this solution, and these states at all ages.
+    void replace_point(std::span<const double> solution, std::span<const double> states);
+
     void accept();
     void take(const Step& step, bool at_breakpoint);
 

@@ -37,7 +37,7 @@ std::string StepReport::place() const {
 }
 
 void StepReport::tell(bool& told, const std::string& text) {
-    if (!std::exchange(told, true)) {
+    if (!is_quiet_ && !std::exchange(told, true)) {
         report(ckt_, type_, "Warning", place() + text);
     }
 }

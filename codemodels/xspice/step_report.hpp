@@ -19,6 +19,9 @@ public:
     /// For the trace.
     [[nodiscard]] std::string counts() const;
 
+    /// While the points are to be taken back.
+    void keep_quiet(bool is_quiet) { is_quiet_ = is_quiet; }
+
     /// Newton has failed on this equation, or its voltage has run away.
     void blame_failure(std::size_t equation) { equation_ = equation; }
     void blame_runaway(std::size_t equation) { runaway_ = equation; }
@@ -45,6 +48,7 @@ private:
     std::size_t equation_ = 0;
     std::size_t runaway_ = 0;
     double least_step_ = never;  ///< That the circuit has needed from the start.
+    bool is_quiet_ = false;
     bool told_of_edge_ = false;
     bool told_of_runaway_ = false;
     bool told_of_ddt_ = false;

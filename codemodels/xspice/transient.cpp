@@ -39,18 +39,25 @@ std::vector<bool> find_quiet_places(CKTcircuit& ckt, const Banks& banks, bool ha
 
 }  // namespace
 
-Transient::Transient(CKTcircuit& ckt, const Banks& banks, Relaxation& relaxation, int own_states)
+Transient::Transient(CKTcircuit& ckt, const Banks& banks, Relaxation& relaxation, int own_states,
+                     const std::optional<OrbitOrder>& orbit)
     : ckt_(ckt),
       banks_(banks),
       relaxation_(relaxation),
       traits_(traits_with(ckt, banks, own_states)),
       has_ddt_(has_ddt(ckt)),
       host_(ckt, banks.front()->type().shared_host, loads_last(ckt, types_of(banks))),
-      control_(run_of(ckt), traits_, breakpoint_margin(ckt, ckt.CKTfinalTime)),
+      control_(
+          orbit ? orbit->setup.run : run_of(ckt), traits_,
+          breakpoint_margin(ckt, std::max(ckt.CKTfinalTime, orbit ? orbit->setup.run.horizon : 0))),
       gauge_(control_.run(), voltage_places(ckt), find_quiet_places(ckt, banks, traits_.has_lines),
              host_.solution()),
       newton_(voltage_places(ckt)),
-      report_(ckt, banks.front()->type()) {}
+      report_(ckt, banks.front()->type()) {
+    if (orbit) {
+        orbit_.emplace(ckt, banks, *orbit, host_);
+    }
+}
 
 bool Transient::is_finished() const {
     return ckt_.CKTfinalTime - accepted_.time <= breakpoint_margin(ckt_, accepted_.time);
@@ -63,7 +70,7 @@ bool Transient::extends() const {
 Point Transient::trial_point() const {
     const Run& run = control_.run();
     const double noise = traits_.integrates ? host_.current_noise(run.edge() / step_) : 0;
-    return {ckt_.CKTtime, {}, control_.after_corner(), false, noise};
+    return {ckt_.CKTtime - lag(), {}, control_.after_corner(), false, noise};
 }
 
 void Transient::follow_shortest_step() {
@@ -80,10 +87,15 @@ Step Transient::start_devices(const std::vector<Bank*>& banks, bool again) {
     for_each_bank(banks_, [&](Bank& bank) {
         if (!again || std::ranges::count(banks, &bank) > 0) {
             bank.prepare(control_.run());
-            bank.start(ckt_, host_.accepted().data(), accepted_.time, again, wishes, conflicts);
+            bank.start(ckt_, host_.accepted().data(), accepted_.time - lag(), again, wishes,
+                       conflicts);
         }
     });
     conflicts.check(accepted_.time);
+    wishes.due += lag();
+    if (orbit_) {
+        orbit_->add_wishes(wishes);
+    }
     prepared_step_ = control_.run().shortest_step();
     accepted_.proposed = ckt_.CKTdelta;
     accepted_.next_breakpoint = ckt_.CKTbreaks[0];
@@ -144,7 +156,7 @@ Step Transient::iterate(int index) {
     return other;
 }
 
-bool Transient::load(int iteration) {
+Step Transient::attempt(int iteration) {
     Step other = iteration == 0 ? begin_attempt() : Step{};
     if (iteration == iterations_in_a_leap) {
         other = control_.give_up(step_);
@@ -154,7 +166,25 @@ bool Transient::load(int iteration) {
             report_.warn_of_rescue(newton_.worst());
         }
     }
-    other = other.reason == Reason::host ? iterate(iteration) : other;
+    return other.reason == Reason::host ? iterate(iteration) : other;
+}
+
+bool Transient::load(int iteration) {
+    Step other;
+    bool fails = is_trial() && iteration == 0 && orbit_->has_gone_astray();
+    try {
+        other = fails ? other : attempt(iteration);
+    } catch (const DeviceError&) {
+        if (!is_trial()) {
+            throw;
+        }
+        fails = true;
+    }
+    if (fails) {
+        other = orbit_->abandon_trial();
+    } else if (orbit_) {
+        orbit_->load();
+    }
     if (other.reason != Reason::host) {
         report_.count_retry(other);
         const double room = accepted_.next_breakpoint - accepted_.time;
@@ -218,7 +248,8 @@ void Transient::note_point() {
         .step = step_,
         .proposed = ckt_.CKTdelta,
         .at_breakpoint = next != breakpoints.begin(),
-        .next_breakpoint = std::min(next == breakpoints.end() ? never : *next, ckt_.CKTfinalTime)};
+        .next_breakpoint = std::min(next == breakpoints.end() ? never : *next, ckt_.CKTfinalTime),
+        .stop_time = ckt_.CKTfinalTime};
 }
 
 /// `runaway` is what the point before had shown.
@@ -239,6 +270,24 @@ void Transient::gauge_point(std::optional<std::size_t> runaway) {
     }
 }
 
+Wishes Transient::accept_devices() {
+    Wishes wishes{.is_trial = is_trial()};
+    Point now = trial_point();
+    now.at_breakpoint = accepted_.at_breakpoint;
+    try {
+        Conflicts conflicts;
+        for_each_bank(banks_, [&](Bank& bank) { bank.accept(ckt_, now, wishes, conflicts); });
+        conflicts.check(ckt_.CKTtime);
+    } catch (const DeviceError&) {
+        if (!is_trial()) {
+            throw;
+        }
+        orbit_->fail_trial();
+    }
+    wishes.due += lag();
+    return wishes;
+}
+
 void Transient::accept() {
     attempt_ = Attempt::none;
     if (accepted_.time == 0 && (has_ddt_ || may_integrate_explicitly(ckt_))) {
@@ -246,17 +295,15 @@ void Transient::accept() {
     }
     const std::optional<std::size_t> runaway = accepted_.response.runaway;
     note_point();
-    Wishes wishes;
-    Conflicts conflicts;
-    Point now = trial_point();
-    now.at_breakpoint = accepted_.at_breakpoint;
-    for_each_bank(banks_, [&](Bank& bank) { bank.accept(ckt_, now, wishes, conflicts); });
-    conflicts.check(ckt_.CKTtime);
+    Wishes wishes = accept_devices();
     report_.count(control_.step());
     report_.check_edge(control_.run(), wishes);
     gauge_point(runaway);
+    const bool is_moved = orbit_ && orbit_->accept(accepted_, wishes);
+    report_.keep_quiet(is_trial());
     host_.accept();
-    const Step& step = control_.plan(accepted_, wishes);
+    Step step = control_.plan(accepted_, wishes);
+    step.method = is_moved ? Step::Method::unchecked : step.method;
     if (control_.restarts_gauge()) {
         gauge_.restart();
     }

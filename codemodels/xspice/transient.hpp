@@ -7,6 +7,7 @@
 #include "stepping/step_control.hpp"
 #include "xspice/bank.hpp"
 #include "xspice/host_stepper.hpp"
+#include "xspice/orbit/stepped_orbit.hpp"
 #include "xspice/step_report.hpp"
 
 namespace edgewise::xspice {
@@ -17,7 +18,8 @@ class Transient {
 public:
     /// To be made in the first load of the first step. Only then is it certain that this is not the
     /// pseudo-transient of an operating point, which has other time scales.
-    Transient(CKTcircuit& ckt, const Banks& banks, Relaxation& relaxation, int own_states);
+    Transient(CKTcircuit& ckt, const Banks& banks, Relaxation& relaxation, int own_states,
+              const std::optional<OrbitOrder>& orbit);
 
     /// A model has new parameters, in a halted run.
     void note_altered(Bank& bank) { altered_.push_back(&bank); }
@@ -35,6 +37,10 @@ private:
 
     [[nodiscard]] bool extends() const;
     [[nodiscard]] Point trial_point() const;
+    [[nodiscard]] bool is_trial() const { return orbit_ && orbit_->is_trial(); }
+    [[nodiscard]] double lag() const { return orbit_ ? orbit_->lag() : 0; }
+    [[nodiscard]] Step attempt(int iteration);
+    [[nodiscard]] Wishes accept_devices();
     [[nodiscard]] Step begin_attempt();
     [[nodiscard]] Step start_devices(const std::vector<Bank*>& banks, bool again);
     [[nodiscard]] Step iterate(int index);
@@ -56,6 +62,7 @@ private:
     ResponseGauge gauge_;
     NewtonWatch newton_;
     StepReport report_;
+    std::optional<SteppedOrbit> orbit_;
     double prepared_step_ = 0;  ///< The shortest step as the devices know it, or 0 before they do.
 
     StepControl::Accepted accepted_{.at_breakpoint = true};

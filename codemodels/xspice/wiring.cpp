@@ -1,6 +1,7 @@
 #include "xspice/wiring.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace edgewise::xspice {
 namespace {

@@ -69,6 +69,14 @@ public:
     static bool seed(State& state, Moment& moment);
     static void react(State& /*state*/, Moment& /*moment*/) {}
 
+    // The search for a periodic orbit.
+    static void exchange(State& state, const Exchange& exchange) {
+        for (Complex& mode : state.modes) {
+            mode = {exchange(mode.real()), exchange(mode.imag())};
+        }
+    }
+    [[nodiscard]] const char* immovable() const { return delay_ > 0 ? "has a delay" : nullptr; }
+
 private:
     struct Attempt {
         Fit fit;

@@ -82,6 +82,13 @@ public:
     bool seed(State& state, Moment& moment) const;
     void react(State& state, Moment& moment) const;
 
+    // The search for a periodic orbit.
+    void exchange(State& state, const Exchange& exchange) const;
+    void let_go(State& state, Moment& moment) const;
+    [[nodiscard]] const char* immovable() const {
+        return delay_ > 0 ? "has a delay" : (stepped_ ? "has interp=\"stepped\"" : nullptr);
+    }
+
 private:
     [[nodiscard]] bool is_pinned(int side) const {
         return side != 0 && held_ && held_->pins_output();

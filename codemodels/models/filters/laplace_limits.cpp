@@ -77,6 +77,21 @@ void Laplace::choose_side(State& state, double output) const {
     state.limit.trace.restart({state.time, {side == 0 ? output : push(state, side, output)}});
 }
 
+void Laplace::exchange(State& state, const Exchange& exchange) const {
+    const std::vector<double> before = state.states;
+    std::ranges::transform(before, state.states.begin(), exchange);
+    if (state.states != before) {
+        state.output += state.states[0] - before[0];
+        choose_side(state, state.output);
+    }
+}
+
+void Laplace::let_go(State& state, Moment& moment) const {
+    if (is_pinned(state.limit.side)) {
+        watch_limits(state.limit.side = 0, moment);
+    }
+}
+
 void Laplace::follow_limits(State& state, Scratch& scratch, const Sample& watched, double output,
                             Wishes& wishes) const {
     if (limiter_.ends(state.limit, watched.inputs[0])) {

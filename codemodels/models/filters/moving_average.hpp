@@ -50,6 +50,8 @@ public:
     [[nodiscard]] double review(const State& accepted, Scratch& scratch, const Point& now) const;
     Wishes accept(State& state, Scratch& scratch, const Point& now) const;
 
+    static const char* immovable() { return "keeps its input's past"; }
+
 private:
     [[nodiscard]] Affine output(const State& state, double time) const;
 

@@ -205,6 +205,16 @@ Wishes Oscillator::accept(State& state, Scratch& /*scratch*/, const Point& now) 
     return wishes;
 }
 
+/// The phase stays within its part of the cycle.
+void Oscillator::exchange(State& state, const Exchange& exchange) const {
+    const double before = state.phase.value();
+    if (const double phase = freq_gain_ == 0 ? before : exchange(before); phase != before) {
+        const auto [lower, upper] = bounds(state.first_part);
+        state.phase = {state.phase.time(), std::clamp(phase, lower, upper),
+                       state.phase.frequency()};
+    }
+}
+
 Equations Oscillator::equations(const State& /*state*/, Form form) const {
     Equations equations{.outputs = {{{Term::source}}}};
     if (freq_gain_ == 0) {

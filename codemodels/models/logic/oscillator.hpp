@@ -64,6 +64,12 @@ public:
     void enter(State& state, const Scratch& scratch, Moment& moment) const;
     void react(State& state, Moment& moment) const;
 
+    // The search for a periodic orbit.
+    [[nodiscard]] double period() const {
+        return freq_gain_ == 0 && freq_ != 0 ? 1 / std::abs(freq_) : 0;
+    }
+    void exchange(State& state, const Exchange& exchange) const;
+
 private:
     enum class Shape : std::uint8_t { triangle, sawtooth, square, sine };
 

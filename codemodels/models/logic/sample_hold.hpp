@@ -65,6 +65,13 @@ public:
     }
     void react(State& state, Moment& moment) const;
 
+    static void exchange(State& state, const Exchange& exchange) {
+        if (const double held = exchange(state.held.destination());
+            held != state.held.destination()) {
+            state.held = EdgeGenerator(held);
+        }
+    }
+
 private:
     void follow(State& state, Moment& moment) const;
     [[nodiscard]] Affine output(const State& state, double time) const;

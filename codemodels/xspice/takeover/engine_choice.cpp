@@ -31,21 +31,26 @@ double decoy_stop_time(const CKTcircuit& ckt) {
 
 EngineChoice::EngineChoice(CKTcircuit& ckt, const Banks& banks)
     : ckt_(ckt), banks_(banks), settings_(settings_of(banks)) {
-    if (settings_.engine == Engine::ngspice) {
-        refuse("it is asked for");
-        return;
-    }
     try {
-        check_kinds(ckt, banks);
-        front_end::challenge();
+        if (settings_.engine == Engine::ngspice) {
+            refuse("it is asked for");
+        } else {
+            check_kinds(ckt, banks);
+        }
     } catch (const Obstacle& obstacle) {
         refuse(obstacle.what());
+    }
+    if (!obstacle_ || asks_for_orbit(banks)) {
+        front_end::challenge();
     }
 }
 
 /// An application that has called ngSpice_Init_Sync wants a say in every step, and nothing tells us
 /// so. But only then does libngspice cut a step that passes the stop time, without a breakpoint.
 void EngineChoice::accept_start() {
+    if (!is_made_ && (ckt_.CKTmode & MODEINITTRAN) != 0) {
+        orbit_ = OrbitOrder::read(ckt_, banks_);
+    }
     if (!obstacle_ && !is_made_ && banks_.front()->type().shared_host &&
         (ckt_.CKTmode & MODEINITTRAN) != 0) {
         stop_time_ = std::exchange(ckt_.CKTfinalTime, decoy_stop_time(ckt_));
@@ -74,7 +79,7 @@ std::unique_ptr<ExactTransient> EngineChoice::make() {
     try {
         if (!obstacle_) {
             retry_ = ckt_.CKTdelta;
-            auto transient = std::make_unique<ExactTransient>(ckt_, banks_, insists);
+            auto transient = std::make_unique<ExactTransient>(ckt_, banks_, insists, orbit_);
             trace("the exact engine solves this transient, since every part is piecewise linear (" +
                   transient->size() + ").");
             retry_.reset();

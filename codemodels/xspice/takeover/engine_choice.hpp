@@ -30,6 +30,9 @@ public:
     /// If the search has spoilt that load: the step with which the attempt must be made again.
     [[nodiscard]] std::optional<double> retry() const { return retry_; }
 
+    /// What a steady_state part asks for, once the point t = 0 has been accepted.
+    [[nodiscard]] const std::optional<OrbitOrder>& orbit() const { return orbit_; }
+
     /// Shows a line of the trace, if the user has asked for one.
     void trace(const std::string& text) const;
 
@@ -40,6 +43,7 @@ private:
     const Banks& banks_;
     Solver::Settings settings_;
     std::optional<std::string> obstacle_;
+    std::optional<OrbitOrder> orbit_;
     bool is_made_ = false;
     std::optional<double> retry_;
 

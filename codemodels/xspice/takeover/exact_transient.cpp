@@ -75,13 +75,16 @@ std::string count_of(std::size_t count, const char* one, const char* many) {
 
 }  // namespace
 
-ExactTransient::ExactTransient(CKTcircuit& ckt, const Banks& banks, bool insists)
+ExactTransient::ExactTransient(CKTcircuit& ckt, const Banks& banks, bool insists,
+                               const std::optional<OrbitOrder>& orbit)
     : ckt_(ckt),
       banks_(banks),
       insists_(insists),
       front_end_(front_end::proved()),
       plot_(plot_of(ckt)),
-      run_(run_of(ckt)),
+      run_(orbit ? orbit->setup.run : run_of(ckt)),
+      start_(start_time_of(ckt)),
+      stop_(run_.stop_time),
       solution_(ckt.CKTrhsOld, ckt.CKTrhsOld + solution_size(ckt)) {
     if (front_end_ == nullptr || plot_ == nullptr) {
         throw Obstacle("the output functions of this ngspice were not found");
@@ -97,6 +100,9 @@ ExactTransient::ExactTransient(CKTcircuit& ckt, const Banks& banks, bool insists
     const bool from_uic = (ckt.CKTmode & MODEUIC) != 0;
     StockCircuit stock = read_stock_circuit(ckt, banks, from_uic);
     check_size(stock.network, parts);
+    if (orbit) {
+        ExactOrbit::add_injections(*orbit, stock.network);
+    }
     try {
         engine_.emplace(stock.network, std::move(parts), run_, solution_, stock.charges);
     } catch (const std::domain_error& error) {
@@ -105,9 +111,14 @@ ExactTransient::ExactTransient(CKTcircuit& ckt, const Banks& banks, bool insists
     check_worth();
     probes_.emplace(ckt, *plot_, std::move(stock), *engine_, instances_);
     const double time = ckt.CKTtime;
-    const bool has_point = !from_uic && ckt.CKTinitTime <= 0;
-    recorder_.emplace(*engine_, recording(),
-                      has_point ? probes_->operating_point(banks) : std::vector<double>{});
+    if (orbit) {
+        orbit_.emplace(ckt, banks, *orbit, *engine_, instances_, probes_->driven());
+    }
+    if (!orbit || orbit->shows_start()) {
+        const bool has_point = !from_uic && start_ <= 0;
+        recorder_.emplace(*engine_, recording(),
+                          has_point ? probes_->operating_point(banks) : std::vector<double>{});
+    }
     ckt.CKTtime = time;
     ckt.CKTdelmin /= 2;
 }
@@ -157,14 +168,15 @@ void ExactTransient::check_worth() {
 }
 
 exact::Recorder::Settings ExactTransient::recording() {
-    exact::Recorder::Settings settings{ckt_.CKTinitTime, run_.max_step, probes_->channels()};
+    exact::Recorder::Settings settings{
+        start_ + lead_, run_.max_step, probes_->channels(), {}, lead_};
     for (std::size_t part = 0; part < instances_.size(); ++part) {
         settings.longest_step =
             std::min(settings.longest_step, engine_->circuit().traits(part).longest_step);
     }
     if (probes_->observes()) {
         settings.observe = [this](double time, std::span<double> values) {
-            probes_->observe(time, values);
+            probes_->observe(time - lead_, values);
         };
     }
     return settings;
@@ -176,6 +188,9 @@ bool ExactTransient::was_halted() const {
 }
 
 void ExactTransient::halt() {
+    if (is_searching()) {
+        throw DeviceError("the circuit cannot be altered during the search for its periodic orbit");
+    }
     if (!std::exchange(is_halted_, true)) {
         engine_->halt(recorder_->time());
     }
@@ -187,12 +202,13 @@ void ExactTransient::resume(const std::vector<const Bank*>& altered) {
         StockCircuit stock = read_stock_circuit(ckt_, banks_, false);
         if (is_halted_ || stock.network != probes_->network()) {
             halt();
-            std::vector<bool> is_altered;
-            for (const Bank* owner : owners_) {
-                is_altered.push_back(std::ranges::count(altered, owner) > 0);
+            std::vector<bool> is_altered(owners_.size());
+            for (std::size_t part = 0; part < owners_.size(); ++part) {
+                is_altered[part] = std::ranges::count(altered, owners_[part]) > 0;
             }
             for_each_bank(banks_, [&](Bank& bank) { bank.prepare(run_); });
-            engine_->resume(stock.network, is_altered, solution_);
+            engine_->resume(orbit_ ? orbit_->delayed(stock.network) : stock.network, is_altered,
+                            solution_);
             probes_.emplace(ckt_, *plot_, std::move(stock), *engine_, instances_);
             recorder_->resume(recording());
             is_halted_ = false;
@@ -208,8 +224,8 @@ void ExactTransient::resume(const std::vector<const Bank*>& altered) {
 void ExactTransient::take_breakpoints() {
     for (const double time :
          std::span(ckt_.CKTbreaks, static_cast<std::size_t>(ckt_.CKTbreakSize))) {
-        if (time < run_.stop_time - run_.resolution()) {
-            recorder_->require_point(time);
+        if (recorder_ && time < stop_ - run_.resolution()) {
+            recorder_->require_point(time + lead_);
         }
     }
 }
@@ -224,26 +240,50 @@ void ExactTransient::load() {
     ckt_.CKTniState |= points_ == 0 ? NISHOULDREORDER : 0;
 }
 
+double ExactTransient::time() const {
+    return is_finished() ? stop_ : recorder_->time() - lead_;
+}
+
+/// False if the user has asked for a halt.
+bool ExactTransient::search() {
+    if (!orbit_->search([this] { return front_end_->IFpauseTest() != 0; })) {
+        return false;
+    }
+    const periodic::Search::Sequel& sequel = orbit_->sequel();
+    lead_ = sequel.lead;
+    stop_ = sequel.stop;
+    start_ = std::max(sequel.releases ? start_ : 0, sequel.start + run_.resolution());
+    recorder_.emplace(*engine_, recording(), std::vector<double>{});
+    return true;
+}
+
 bool ExactTransient::accept() {
+    if (is_searching() && !search()) {
+        ckt_.CKTdelta = mock_share * run_.max_step;
+        return false;
+    }
     // The sources have just set theirs, which the engine knows already.
     ckt_.CKTbreakSize = 2;
-    ckt_.CKTbreaks[0] = ckt_.CKTbreaks[1] = run_.stop_time;
+    ckt_.CKTfinalTime = ckt_.CKTbreaks[0] = ckt_.CKTbreaks[1] = stop_;
+    // A stop time on which the search begins must not end the run.
+    ckt_.CKTfinalTime *= awaits_orbit() ? 2 : 1;
+    ckt_.CKTinitTime = start_ - (lead_ > 0 ? run_.resolution() / 2 : 0);
     ckt_.CKTrhsOld[0] = 0;
     // ngspice would take a point this close to the end for the last.
-    const double closing = run_.stop_time - 2 * (ckt_.CKTminBreak + 4 * run_.resolution());
+    const double closing = stop_ - 2 * (ckt_.CKTminBreak + 4 * run_.resolution());
     // And it tells an application "--ready--" in a turn of its own after this time.
-    const double ready = run_.stop_time - run_.max_step;
-    const double began = recorder_->time();
+    const double ready = stop_ - run_.max_step;
+    const double began = time();
     bool goes_on = true;
     for (int count = 1; goes_on; ++count) {
         const bool has_point = recorder_->next();
-        const double time = recorder_->time();
+        const double time = this->time();
         if (!has_point && time >= ckt_.CKTinitTime) {
             continue;
         }
         points_ += has_point ? 1 : 0;
         const bool is_due = count >= points_in_a_turn || (time > ready && began <= ready);
-        if (!has_point || is_finished() || (is_due && time < closing)) {
+        if (!has_point || recorder_->is_finished() || (is_due && time < closing)) {
             break;
         }
         probes_->show(time, recorder_->values());
@@ -262,7 +302,7 @@ bool ExactTransient::accept() {
 }
 
 void ExactTransient::hand_back() {
-    probes_->show_all(*recorder_);
+    probes_->show_all(*recorder_, time());
     std::copy_n(ckt_.CKTrhsOld, solution_.size(), solution_.begin());
     std::ranges::copy(solution_, ckt_.CKTrhs);
     ckt_.CKTdelta = mock_share * run_.max_step;

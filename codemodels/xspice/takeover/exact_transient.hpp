@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "xspice/orbit/exact_orbit.hpp"
 #include "xspice/takeover/probes.hpp"
 
 namespace edgewise::xspice {
@@ -17,7 +18,8 @@ class ExactTransient {
 public:
     /// To be made in the first load of the first step. Unless the user `insists`, it is only made
     /// where it is the better engine. Throws Obstacle, and then leaves rubbish in the matrix.
-    ExactTransient(CKTcircuit& ckt, const Banks& banks, bool insists);
+    ExactTransient(CKTcircuit& ckt, const Banks& banks, bool insists,
+                   const std::optional<OrbitOrder>& orbit);
 
     /// Whether the user has halted the run since the last point, and may have altered the circuit.
     [[nodiscard]] bool was_halted() const;
@@ -30,7 +32,7 @@ public:
     /// False if the user has asked for a halt.
     [[nodiscard]] bool accept();
 
-    [[nodiscard]] bool is_finished() const { return recorder_->is_finished(); }
+    [[nodiscard]] bool is_finished() const { return !awaits_orbit() && recorder_->is_finished(); }
     [[nodiscard]] double current(const MIFinstance& instance) const {
         return probes_->current(instance);
     }
@@ -42,6 +44,13 @@ public:
 private:
     void check_size(const exact::Network& network, const exact::Parts& parts) const;
     void check_worth();
+    [[nodiscard]] bool awaits_orbit() const { return orbit_ && !orbit_->is_over(); }
+    [[nodiscard]] bool is_searching() const {
+        return awaits_orbit() && (!recorder_ || recorder_->is_finished());
+    }
+    [[nodiscard]] bool search();
+    /// Of the last point, in the plot.
+    [[nodiscard]] double time() const;
     [[nodiscard]] exact::Recorder::Settings recording();
     void take_breakpoints();
     void hand_back();
@@ -53,11 +62,15 @@ private:
     const IFfrontEnd* front_end_;
     runDesc* plot_;
     Run run_;
+    double start_;     ///< Of the plot,
+    double stop_;      ///< its end,
+    double lead_ = 0;  ///< and how far the engine's time is ahead of its own.
     // For each part.
     std::vector<const MIFinstance*> instances_;
     std::vector<Bank*> owners_;
 
     std::optional<exact::Engine> engine_;
+    std::optional<ExactOrbit> orbit_;
     std::optional<Probes> probes_;
     std::optional<exact::Recorder> recorder_;
     std::vector<double> solution_;  ///< At the last point.

@@ -19,6 +19,10 @@ runDesc* plot_of(const CKTcircuit& ckt) {
                                                                                        : nullptr;
 }
 
+double start_time_of(const CKTcircuit& ckt) {
+    return reinterpret_cast<const TRANan*>(ckt.CKTcurJob)->TRANinitTime;
+}
+
 std::vector<SavedVector> saved_vectors(const runDesc& plot) {
     std::vector<SavedVector> saved;
     for (const dataDesc& each : std::span(plot.data, static_cast<std::size_t>(plot.numData))) {

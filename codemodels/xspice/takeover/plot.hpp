@@ -18,6 +18,9 @@ struct SavedVector {
 /// Null unless it names this circuit and its present analysis, which proves its layout.
 [[nodiscard]] runDesc* plot_of(const CKTcircuit& ckt);
 
+/// The start time of its card.
+[[nodiscard]] double start_time_of(const CKTcircuit& ckt);
+
 [[nodiscard]] std::vector<SavedVector> saved_vectors(const runDesc& plot);
 
 }  // namespace edgewise::xspice

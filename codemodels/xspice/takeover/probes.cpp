@@ -141,12 +141,12 @@ void Probes::evaluate(double time, std::span<const double> values) {
     }
 }
 
-void Probes::show_all(const exact::Recorder& recorder) {
+void Probes::show_all(const exact::Recorder& recorder, double time) {
     for (std::size_t output = 1; output < outputs_.size(); ++output) {
         outputs_[output] = recorder.value_of(output);
     }
     std::copy_n(outputs_.begin(), unknowns_, ckt_.CKTrhsOld);
-    show(recorder.time(), recorder.values());
+    show(time, recorder.values());
     fill_states();
 }
 

@@ -24,13 +24,16 @@ public:
     }
     [[nodiscard]] bool observes() const { return !stock_.observers.empty() || !asked_.empty(); }
 
+    /// The unknowns that observers drive, of which the engine knows nothing.
+    [[nodiscard]] const std::vector<std::size_t>& driven() const { return driven_; }
+
     /// The channels at the operating point, which ngspice holds.
     [[nodiscard]] std::vector<double> operating_point(const Banks& banks);
 
     /// Hands a point to ngspice, but only what the channels need.
     void show(double time, std::span<const double> values);
     /// The same with all else, for what the user may ask after a halt or at the end.
-    void show_all(const exact::Recorder& recorder);
+    void show_all(const exact::Recorder& recorder, double time);
 
     void observe(double time, std::span<double> values);
 

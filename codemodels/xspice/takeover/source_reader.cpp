@@ -138,7 +138,9 @@ bool has_waveform(const StockPart& source) {
 exact::Network::Source read_source(CKTcircuit& ckt, const StockPart& source) {
     std::vector<Waveform> readings = readings_of(source, ckt);
     readings.erase(std::unique(readings.begin(), readings.end()), readings.end());
-    exact::Network::Source result;
+    const bool lacks_period =
+        source.integer("function") == pulse && Coefficients(source.reals("coeffs"))(6) <= 0;
+    exact::Network::Source result{.name = source.name()};
     if (source.type() == "Vsource") {
         result.injections = {{branch_of(ckt, source.name()), 1}};
     } else {
@@ -170,6 +172,7 @@ exact::Network::Source read_source(CKTcircuit& ckt, const StockPart& source) {
         throw Obstacle(source.name() + " has more than 1e8 breakpoints or periods");
     }
     result.waveform = std::move(readings.front());
+    result.repeats = !lacks_period || result.waveform.period() != ckt.CKTfinalTime;
     return result;
 }
 

@@ -18,20 +18,22 @@ StockPart::StockPart(CKTcircuit& ckt, GENinstance& instance)
       table_(reinterpret_cast<const SPICEdev*>(
           xspice_loader::host_simulator().devices[instance.GENmodPtr->GENmodType])) {}
 
-void StockPart::load() const {
+int StockPart::call_alone(const std::function<int(GENmodel*)>& call) const {
     GENmodel& model = *instance_->GENmodPtr;
-    int error = OK;
-    if (type() == "Inductor") {
-        error = table_->DEVload(ckt_->CKThead[model.GENmodType], ckt_);
-    } else {
-        GENmodel* const next_model = std::exchange(model.GENnextModel, nullptr);
-        GENinstance* const first = std::exchange(model.GENinstances, instance_);
-        GENinstance* const next = std::exchange(instance_->GENnextInstance, nullptr);
-        error = table_->DEVload(&model, ckt_);
-        instance_->GENnextInstance = next;
-        model.GENinstances = first;
-        model.GENnextModel = next_model;
-    }
+    GENmodel* const next_model = std::exchange(model.GENnextModel, nullptr);
+    GENinstance* const first = std::exchange(model.GENinstances, instance_);
+    GENinstance* const next = std::exchange(instance_->GENnextInstance, nullptr);
+    const int error = call(&model);
+    instance_->GENnextInstance = next;
+    model.GENinstances = first;
+    model.GENnextModel = next_model;
+    return error;
+}
+
+void StockPart::load() const {
+    const auto load = [this](GENmodel* models) { return table_->DEVload(models, ckt_); };
+    const int error = type() == "Inductor" ? load(ckt_->CKThead[instance_->GENmodPtr->GENmodType])
+                                           : call_alone(load);
     if (error != OK) {
         throw DeviceError("ngspice cannot evaluate " + name() +
                           " at t = " + format_number(ckt_->CKTtime));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -30,6 +31,9 @@ public:
     /// Stamps this instance alone, as ngspice's mode flags say. An inductor stamps all of them.
     /// Throws DeviceError if the host fails.
     void load() const;
+
+    /// Makes a call of its type's table, which takes a list of models, for this instance alone.
+    int call_alone(const std::function<int(GENmodel*)>& call) const;
 
     /// An instance parameter, if it has one of that name and kind.
     [[nodiscard]] const IFparm* parameter(std::string_view keyword) const;

@@ -1,0 +1,318 @@
+#include "periodic/search.hpp"
+
+#include "contract/errors.hpp"
+#include "periodic/clocks.hpp"
+#include "periodic/response.hpp"
+
+namespace edgewise::periodic {
+namespace {
+
+/// Periods for each attempt at shooting, and for the first plain stretch between two of them. Each
+/// further stretch is four times as long.
+constexpr int cycles_of_an_attempt = 400;
+constexpr int first_stretch = 50;
+
+/// A source that is this much slower than the trigger is held, as the mains behind a converter.
+constexpr double far_slower = 8;
+
+/// Without a trigger, dividers of up to this ratio are tried.
+constexpr int largest_multiple = 8;
+
+/// Of the highest voltage: a node that a period changes by this is logic in another state.
+constexpr double logic_share = 1e-3;
+
+/// For a request, under ngspice's integrator.
+constexpr double steps_in_a_period = 64;
+
+double patience(const Run& run) {
+    return std::max(10 * run.stop_time, 1e5 * run.max_step);
+}
+
+std::string worded(std::complex<double> multiplier) {
+    const std::string real = format_number(multiplier.real(), 6);
+    return multiplier.imag() == 0
+               ? real
+               : real + " +- " + format_number(std::abs(multiplier.imag()), 6) + "j";
+}
+
+}  // namespace
+
+double Search::Setup::begins() const {
+    double at = card.at;
+    for (const std::size_t held : drives_to_hold(drives, run.stop_time, run.stop_time)) {
+        at = request ? std::max(at, drives[held].last_change) : at;
+    }
+    for (const Drive& drive : drives) {
+        at = request && drive.start < run.stop_time && drive.period > 0 ? std::max(at, drive.start)
+                                                                        : at;
+    }
+    return at;
+}
+
+double Search::Setup::last_time() const {
+    const double given = request ? request->period : 0;
+    const double slowest = std::max(
+        {given, card.edges * Clocks(drives).common, std::min(run.stop_time, 1e3 * run.max_step)});
+    return run.stop_time + 3 * patience(run) + card.max_cycles * slowest;
+}
+
+Search::Search(Plant& plant, Setup setup)
+    : plant_(plant),
+      setup_(std::move(setup)),
+      at_(setup_.begins()),
+      periods_(plant, {setup_.card.edges, setup_.card.max_cycles, patience(setup_.run),
+                       setup_.last_time()}),
+      shooting_(periods_),
+      why_not_shot_(setup_.immovable),
+      task_(run()) {
+    task_.start();
+}
+
+void Search::hold(std::size_t drive) {
+    setup_.drives[drive].is_held = true;
+    plant_.hold(drive, at_);
+}
+
+void Search::set_multiple(int multiple) {
+    multiple_ = multiple;
+    periods_.set_clock(multiple * clock_);
+}
+
+/// With clocks, the trigger only says how many of their periods the orbit takes. A controller that
+/// starts on a limit may keep it still, and then it is asked again later.
+Task Search::find_period(bool is_first) {
+    if (setup_.request && setup_.request->period > 0) {
+        clock_ = setup_.request->period;
+        set_multiple(1);
+        co_return true;
+    }
+    Clocks clocks(setup_.drives);
+    bool is_timed = false;
+    if (setup_.has_trigger) {
+        const double wait = clocks.slowest == 0 ? patience(setup_.run)
+                            : is_first          ? 3 * clocks.slowest
+                                                : 64 * clocks.slowest;
+        is_timed = co_await periods_.time_trigger(std::min(wait, patience(setup_.run)));
+    }
+    for (std::size_t drive = 0; drive < setup_.drives.size() && is_timed; ++drive) {
+        const Drive& own = setup_.drives[drive];
+        if (own.can_hold && !own.is_held && own.period > far_slower * periods_.length()) {
+            hold(drive);
+        }
+    }
+    clocks = Clocks(setup_.drives);
+    if (clocks.slowest == 0 && !is_timed) {
+        answer_.add("clockless", 1);
+        throw GiveUp(setup_.has_trigger
+                         ? "its trigger does not rise through the threshold again and again"
+                         : "it has no trigger, and no source is periodic");
+    }
+    if (clocks.slowest > 0 && clocks.common == 0) {
+        throw GiveUp("these have no period in common: " + clocks.names);
+    }
+    if (clocks.slowest > 0) {
+        clock_ = clocks.common;
+        const double length = is_timed ? periods_.length() : setup_.card.edges * clocks.fastest;
+        set_multiple(std::max(static_cast<int>(std::lround(length / clock_)), 1));
+    }
+    co_return true;
+}
+
+/// A plain period, in which the nodes must come back too: a divider's state is in no capacitor.
+Task Search::verify() {
+    const Values before = plant_.voltages();
+    Meter meter(setup_.metered, plant_.now(), periods_.length(), 0, true);
+    plant_.attach(setup_.metered.empty() ? nullptr : &meter);
+    co_await periods_.run(false);
+    plant_.attach(nullptr);
+    rises_ = plant_.log().rises;
+    const Values change = plus(plant_.voltages(), -1, before);
+    const double ordinary = std::min(largest(before), 1e3);
+    for (std::size_t node = 0; node < change.size(); ++node) {
+        if (std::abs(change[node]) >
+            std::max(logic_share * ordinary, 0.4 * (std::abs(before[node]) + 0.5))) {
+            why_not_shot_ = plant_.voltage_name(node) +
+                            " does not repeat with the period. If a "
+                            "divider makes it longer, raise edges";
+            co_return false;
+        }
+    }
+    if (!setup_.metered.empty()) {
+        for (const std::string& name : setup_.metered_names) {
+            answer_.add("unknown", name);
+        }
+        answer_.add("means", meter.moments());
+        answer_.add("products", meter.products());
+    }
+    co_return true;
+}
+
+Task Search::shoot() {
+    for (;;) {
+        why_not_shot_ = "Newton's method has not converged";
+        bool found = co_await shooting_.run(cycles_of_an_attempt);
+        if (found) {
+            why_not_shot_ =
+                "a part remembers something that cannot be moved, such as a pulse in a delay";
+            found = co_await shooting_.find_multipliers();
+        }
+        if (!found) {
+            co_return false;
+        }
+        found = co_await verify();
+        const int edges = setup_.card.edges;
+        const bool is_counted = setup_.has_trigger && periods_.is_clocked() && rises_ > 0;
+        if (!found || !is_counted || rises_ == edges || multiple_ * edges % rises_ != 0) {
+            co_return found;
+        }
+        set_multiple(multiple_ * edges / rises_);
+    }
+}
+
+/// The states must keep within the tolerance for a fifth of all periods so far, and either move
+/// much less than in the stretch before or only by noise.
+Task Search::settle(int most_cycles) {
+    const Plant::Precision precision = plant_.precision();
+    double last_spread = 0;
+    for (int done = 0; done < most_cycles;) {
+        const int count = std::max(periods_.count() / 4, 8);
+        const Values start = plant_.states();
+        Values moved(start.size());
+        Values sizes = plant_.least_sizes();
+        for (int cycle = 0; cycle < count; ++cycle, ++done) {
+            co_await periods_.run(false);
+            Log::note_peaks(plus(plant_.states(), -1, start), moved);
+            Log::note_peaks(plant_.log().peaks, sizes);
+        }
+        for (std::size_t k = 0; k < moved.size(); ++k) {
+            moved[k] /= sizes[k];
+        }
+        const double spread = largest(moved);
+        if (getenv("DBG"))
+            fprintf(stderr, "settle %d spread %.3g\n", periods_.count(), spread);
+        if (spread <= 3 * precision.noise ||
+            (spread <= precision.promised && spread < last_spread / 2)) {
+            co_return co_await verify();
+        }
+        last_spread = spread;
+        if (periods_.has_poor_section()) {
+            co_await periods_.move_section();
+        }
+    }
+    co_return false;
+}
+
+Task Search::find() {
+    if (plant_.now() < at_) {
+        co_await plant_.run(at_);
+    }
+    for (const std::size_t drive : drives_to_hold(setup_.drives, at_, setup_.run.stop_time)) {
+        hold(drive);
+    }
+    const bool linearises = !setup_.injected.empty();
+    if (linearises && !setup_.immovable.empty()) {
+        throw GiveUp(setup_.immovable);
+    }
+    for (int stretch = first_stretch;; stretch = std::min(4 * stretch, setup_.card.max_cycles)) {
+        co_await find_period(stretch == first_stretch);
+        plant_.limit_step(setup_.request ? periods_.length() / steps_in_a_period : never);
+        const bool guesses = !setup_.has_trigger && !(setup_.request && setup_.request->period > 0);
+        for (int multiple = 1; multiple <= (guesses ? largest_multiple : 1); multiple *= 2) {
+            if (multiple > 1) {
+                set_multiple(multiple);
+            }
+            if (setup_.immovable.empty()) {
+                was_shot_ = co_await shoot();
+            }
+            const bool found = was_shot_ || co_await settle(stretch);
+            if (found) {
+                co_return true;
+            }
+        }
+    }
+}
+
+Task Search::run() {
+    try {
+        co_await find();
+    } catch (const GiveUp& reason) {
+        failure_ = reason.what();
+    }
+    tell();
+    if (was_shot_ && !setup_.injected.empty()) {
+        periods_.allow_more();
+        Response response(periods_, shooting_, *setup_.request, setup_.watched);
+        co_await response.measure(answer_);
+    }
+    co_await periods_.align(setup_.request ? 0 : at_);
+    sequel_ = {plant_.now() - at_, at_, setup_.run.stop_time, true};
+    if (setup_.request) {
+        const double length = periods_.length() > 0 ? periods_.length() : setup_.run.max_step;
+        sequel_ = {plant_.now(), 0, setup_.request->cycles * length, false};
+        answer_.write(*setup_.request, ".answer");
+    }
+    co_return true;
+}
+
+void Search::tell() {
+    const std::string cycles = std::to_string(periods_.count()) + " periods";
+    answer_.add("cycles", periods_.count());
+    std::string held;
+    for (const Drive& drive : setup_.drives) {
+        if (drive.is_held && (drive.period > 0 || drive.last_change > at_)) {
+            held.append(held.empty() ? "" : ", ").append(drive.name);
+        }
+    }
+    const auto say = [&](bool is_warning, std::string_view key, const std::string& text) {
+        answer_.add(key, text);
+        if (!setup_.request) {
+            messages_.push_back({is_warning, setup_.name + " " + text + "."});
+        }
+    };
+    if (!failure_.empty()) {
+        const bool has_cause = !why_not_shot_.empty() && why_not_shot_ != failure_;
+        say(true, "failure",
+            "found no periodic orbit, since " + failure_ +
+                (has_cause ? ". Shooting failed, since " + why_not_shot_ : ""));
+        return;
+    }
+    answer_.add("period", periods_.length());
+    const std::string orbit = "a periodic orbit of " + format_number(periods_.length()) + " s";
+    const std::string holding = held.empty() ? "" : ", with " + held + " held";
+    if (setup_.has_trigger && rises_ == 0) {
+        say(true, "warning",
+            "has a trigger that does not rise in the orbit. A controller may be on a limit");
+    }
+    if (!was_shot_) {
+        say(false, "settled",
+            "let the circuit settle by itself on " + orbit + holding + ", in " + cycles +
+                ", since " + why_not_shot_);
+        return;
+    }
+    const std::vector<std::complex<double>>& multipliers = shooting_.multipliers();
+    for (const std::complex<double> multiplier : multipliers) {
+        answer_.add("multiplier", std::array{multiplier.real(), multiplier.imag()});
+    }
+    const std::complex<double> first = multipliers.empty() ? 0 : multipliers.front();
+    const Plant::Precision precision = plant_.precision();
+    const double doubt = 10 * precision.noise / precision.nudge + precision.nudge;
+    const bool is_unstable = std::abs(first) > 1 + doubt;
+    say(is_unstable, is_unstable ? "unstable" : "found",
+        "found " + orbit + holding + ", in " + cycles +
+            (is_unstable ? ". It is unstable, with a multiplier of "
+                         : ". Its largest multiplier is ") +
+            worded(first));
+}
+
+void Search::show_progress() {
+    const auto now = std::chrono::steady_clock::now();
+    if (setup_.request && now - shown_ > std::chrono::milliseconds(250)) {
+        shown_ = now;
+        Answer progress;
+        progress.add("cycles", periods_.count());
+        progress.add("share", at_ > 0 ? std::min(plant_.now() / at_, 1.0) : 1);
+        progress.write(*setup_.request, ".progress");
+    }
+}
+
+}  // namespace edgewise::periodic

@@ -1,0 +1,72 @@
+#pragma once
+
+#include "periodic/linear_map.hpp"
+#include "periodic/periods.hpp"
+
+namespace edgewise::periodic {
+
+/// Finds the states that a period leaves as they are, by Newton's method on trial periods.
+///
+/// Far from the orbit it follows the start-up in backward Euler steps of many periods, and so
+/// passes limits and changes of mode as the circuit would (pseudo-transient continuation: Kelley
+/// and Keyes, 1998). The steps lengthen while the linearisation predicts them. That is measured
+/// only along the directions that a step needs (Arnoldi's method), and then kept up by Broyden's
+/// update.
+class Shooting {
+public:
+    explicit Shooting(Periods& periods)
+        : periods_(periods), plant_(periods.plant()), precision_(plant_.precision()) {}
+
+    /// On success the circuit stands at a section of the orbit. Otherwise it stands where the last
+    /// good step has led.
+    Task run(int most_cycles);
+
+    /// Of the orbit. False if the linearisation does not predict two periods in a row, as when a
+    /// part remembers something that is not among the states.
+    Task find_multipliers();
+    [[nodiscard]] const std::vector<std::complex<double>>& multipliers() const {
+        return multipliers_;
+    }
+    /// An estimate, as a share of each state's peak.
+    [[nodiscard]] double error() const { return error_; }
+
+    /// A plain period, from whose start the trials then begin.
+    Task rebase();
+    /// Sets the circuit to that start plus a change. All changes are in shares of the states'
+    /// sizes.
+    [[nodiscard]] bool displace(std::span<const double> change);
+    /// How far the circuit now is from that start.
+    [[nodiscard]] Values distance();
+    [[nodiscard]] const Values& residual() const { return residual_; }
+
+private:
+    enum class Outcome : std::uint8_t { good, rough, bad };
+
+    Task attempt(Values change);
+    Task probe(Values direction);
+    Task measure_noise();
+    Task plan();
+    Task advance(Outcome& outcome);
+    Task confirm();
+    Task complete_map();
+    Task return_to_base();
+    [[nodiscard]] bool has_converged(double tolerance);
+
+    Periods& periods_;
+    Plant& plant_;
+    Plant::Precision precision_;
+
+    Values base_;
+    Values sizes_;
+    Values noise_;
+    Values residual_;  ///< What a period adds to the base.
+    Values step_;
+    LinearMap map_;
+    LinearMap measured_;  ///< The same without Broyden's updates.
+    double moved_ = 0;    ///< The base, since that was begun.
+    double leap_ = 0;     ///< Periods in a step.
+    double error_ = never;
+    std::vector<std::complex<double>> multipliers_;
+};
+
+}  // namespace edgewise::periodic
