@@ -1,6 +1,6 @@
 #include "periodic/periods.hpp"
 
-#include "contract/errors.hpp"
+#include <numbers>
 
 namespace edgewise::periodic {
 namespace {
@@ -106,8 +106,8 @@ bool Periods::has_poor_section() const {
     const Log& log = plant_.log();
     const double clearance = std::min(log.first_event - began_, plant_.now() - log.last_event);
     const double longest = std::max(log.lull.length, plant_.now() - log.last_event);
-    return log.first_event != never &&
-           (clearance < least_clearance * longest || (!is_clocked_ && log.rises != limits_.edges));
+    return log.first_event != never && ((clearance < least_clearance * longest && !is_shifted_) ||
+                                        (!is_clocked_ && log.rises != limits_.edges));
 }
 
 Task Periods::move_section() {
@@ -119,6 +119,19 @@ Task Periods::move_section() {
         co_return co_await plant_.run(next_section(same_time));
     }
     section_ = log.lull.rise == -never ? 0 : log.lull.middle - log.lull.rise;
+    co_return co_await follow_trigger(1, false);
+}
+
+/// By the golden section, which never comes back to a place.
+Task Periods::shift_section() {
+    const double length = is_clocked_ ? length_ : length_ / limits_.edges;
+    is_shifted_ = true;
+    section_ += (2 - std::numbers::phi) * length;
+    count_one();
+    if (is_clocked_) {
+        co_return co_await plant_.run(next_section(same_time));
+    }
+    section_ = std::fmod(section_, length);
     co_return co_await follow_trigger(1, false);
 }
 

@@ -55,6 +55,9 @@ public:
     /// Runs on to that lull in the next period, which is the section from then on.
     Task move_section();
 
+    /// Puts the section elsewhere, whatever happens there, and leaves it there.
+    Task shift_section();
+
     /// Runs on to a whole number of periods after `origin`, or else to a rise of the trigger.
     Task align(double origin);
 
@@ -68,6 +71,7 @@ private:
     bool is_clocked_ = false;
     double length_ = 0;
     double section_ = 0;  ///< The time of one, or else its delay after a rise.
+    bool is_shifted_ = false;
     double began_ = 0;
     int count_ = 0;
 };

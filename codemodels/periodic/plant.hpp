@@ -80,6 +80,7 @@ public:
         double promised;      ///< and that it must reach.
         double linear_error;  ///< Of the residual: what a Newton step may leave unexplained.
         std::size_t most_directions;
+        bool is_noisy = false;  ///< The noise may be far more, and must be measured.
     };
 
     /// Gives false if the engine has failed in a trial.

@@ -21,8 +21,9 @@ constexpr int largest_multiple = 8;
 /// Of the highest voltage: a node that a period changes by this is logic in another state.
 constexpr double logic_share = 1e-3;
 
-/// For a request, under ngspice's integrator.
-constexpr double steps_in_a_period = 64;
+/// At least, under ngspice's integrator. Its error changes with where the steps fall, which is
+/// noise to the search.
+const double steps_in_a_period = getenv("STEPS") ? atof(getenv("STEPS")) : 200;
 
 double patience(const Run& run) {
     return std::max(10 * run.stop_time, 1e5 * run.max_step);
@@ -153,7 +154,8 @@ Task Search::shoot() {
         bool found = co_await shooting_.run(cycles_of_an_attempt);
         if (found) {
             why_not_shot_ =
-                "a part remembers something that cannot be moved, such as a pulse in a delay";
+                "a period does not follow its linearisation, as when a pulse is under way in a "
+                "delay";
             found = co_await shooting_.find_multipliers();
         }
         if (!found) {
@@ -215,7 +217,10 @@ Task Search::find() {
     }
     for (int stretch = first_stretch;; stretch = std::min(4 * stretch, setup_.card.max_cycles)) {
         co_await find_period(stretch == first_stretch);
-        plant_.limit_step(setup_.request ? periods_.length() / steps_in_a_period : never);
+        plant_.limit_step(periods_.length() / steps_in_a_period);
+        if (stretch == first_stretch) {
+            co_await periods_.run(false);  // The engine learns what is calm.
+        }
         const bool guesses = !setup_.has_trigger && !(setup_.request && setup_.request->period > 0);
         for (int multiple = 1; multiple <= (guesses ? largest_multiple : 1); multiple *= 2) {
             if (multiple > 1) {
@@ -243,6 +248,9 @@ Task Search::run() {
         periods_.allow_more();
         Response response(periods_, shooting_, *setup_.request, setup_.watched);
         co_await response.measure(answer_);
+    }
+    if (!setup_.request) {
+        plant_.limit_step(never);
     }
     co_await periods_.align(setup_.request ? 0 : at_);
     sequel_ = {plant_.now() - at_, at_, setup_.run.stop_time, true};
@@ -294,8 +302,7 @@ void Search::tell() {
         answer_.add("multiplier", std::array{multiplier.real(), multiplier.imag()});
     }
     const std::complex<double> first = multipliers.empty() ? 0 : multipliers.front();
-    const Plant::Precision precision = plant_.precision();
-    const double doubt = 10 * precision.noise / precision.nudge + precision.nudge;
+    const double doubt = shooting_.doubt();
     const bool is_unstable = std::abs(first) > 1 + doubt;
     say(is_unstable, is_unstable ? "unstable" : "found",
         "found " + orbit + holding + ", in " + cycles +

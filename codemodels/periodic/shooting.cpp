@@ -17,6 +17,7 @@ namespace {
 constexpr double first_leap = 100;
 constexpr double least_leap = 2;
 constexpr double most_leap = 1e11;
+constexpr double longest_retry = 1e5;
 
 /// Of a step: the correction that its trial calls for. Up to the first share the linearisation has
 /// held, and beyond the second the step is taken back.
@@ -26,10 +27,27 @@ constexpr double bad_miss = 1;
 /// Of a state's size. A longer step is not even tried.
 constexpr double longest_step = 30;
 
+/// The noise of the states is what three quarters of them stay below. One with this many times as
+/// much, such as a ringing that the steps do not follow, is neither moved nor judged.
+constexpr double chaotic_factor = 20;
+
+/// A nudge is this many times that noise, and at most the second share of the states' sizes. It is
+/// cut if a period magnifies it by more than the third number.
+const double nudge_in_noises = getenv("NN") ? atof(getenv("NN")) : 300;
+constexpr double largest_nudge = 1e-2;
+constexpr double most_gain = 10;
+
+/// With more doubt in a multiplier near 1, only plain periods can tell whether the orbit is stable.
+constexpr double most_doubt = 0.03;
+
+constexpr std::size_t few_states = 8;
+
 /// A linearisation serves for the multipliers within so many nudges of where it was measured.
 constexpr double reach_in_nudges = 10;
-/// It must predict a second period within this share.
-constexpr double second_period_miss = 0.2;
+/// It must predict a second period within this share. If it calls the orbit unstable, that holds
+/// for as many as it takes to double a change, up to the third number.
+constexpr double prediction_miss = 0.3;
+constexpr double most_predicted = 200;
 
 Values unit(Values direction) {
     const double length = std::sqrt(dot(direction, direction));
@@ -49,9 +67,13 @@ bool Shooting::displace(std::span<const double> change) {
 Values Shooting::distance() {
     Values change = plant_.states();
     for (std::size_t k = 0; k < change.size(); ++k) {
-        change[k] = (change[k] - base_[k]) / sizes_[k];
+        change[k] = is_chaotic(k) ? 0 : (change[k] - base_[k]) / sizes_[k];
     }
     return change;
+}
+
+bool Shooting::is_chaotic(std::size_t state) const {
+    return noise_[state] > chaotic_factor * floor_ * sizes_[state];
 }
 
 Task Shooting::attempt(Values change) {
@@ -63,6 +85,7 @@ Task Shooting::attempt(Values change) {
 
 Task Shooting::rebase() {
     for (int tries = 0;; ++tries) {
+        has_moved_section_ = tries > 0;
         base_ = plant_.states();
         plant_.save();
         // Trials begin with a restart, and so must the period that they are held against.
@@ -73,43 +96,55 @@ Task Shooting::rebase() {
         }
         co_await periods_.move_section();
         noise_.clear();
+        origin_.clear();
     }
     sizes_ = plant_.least_sizes();
     Log::note_peaks(plant_.log().peaks, sizes_);
     Log::note_peaks(base_, sizes_);
     noise_.resize(sizes_.size());
-    Log::note_peaks(times(noise_, 1 / precision_.noise), sizes_);
+    origin_ = origin_.empty() ? base_ : origin_;
     residual_ = distance();
     map_ = measured_ = {};
     moved_ = 0;
     co_return true;
 }
 
-/// A state that rings or follows an edge comes out differently whenever ngspice's steps fall
-/// differently. It counts as so large that this noise is no more than that of the others.
+/// The states come out differently whenever ngspice's steps fall differently.
 Task Shooting::measure_noise() {
+    const Values first = plant_.states();
     const bool arrived =
         co_await attempt(times(residual_, precision_.noise / 10 / largest(residual_)));
+    const Values again = plant_.states();
     if (!arrived) {
         co_return false;
     }
-    const Values again = distance();
+    Values shares(sizes_.size());
     for (std::size_t k = 0; k < sizes_.size(); ++k) {
-        noise_[k] = std::max(noise_[k] / 2, std::abs(again[k] - residual_[k]) * sizes_[k]);
-        const double size = std::max(sizes_[k], noise_[k] / precision_.noise);
+        noise_[k] = std::max(noise_[k] / 2, std::abs(again[k] - first[k]));
+        shares[k] = noise_[k] / sizes_[k];
         DBG("   state %zu base %.6g size %.3g noise %.2g r %.2g\n", k, base_[k], sizes_[k],
             noise_[k] / sizes_[k], residual_[k]);
-        residual_[k] *= std::exchange(sizes_[k], size) / size;
     }
-    co_return true;
+    std::ranges::sort(shares);
+    floor_ = std::max(precision_.noise, shares[3 * shares.size() / 4]);
+    nudge_ = std::min(nudge_in_noises * floor_, largest_nudge);
+    for (std::size_t k = 0; k < sizes_.size(); ++k) {
+        residual_[k] = is_chaotic(k) ? 0 : residual_[k];
+    }
+    co_return arrived;
 }
 
 Task Shooting::probe(Values direction) {
     direction = unit(std::move(direction));
-    double nudge = precision_.nudge;
+    double nudge = nudge_;
     bool arrived = co_await attempt(times(direction, nudge));
     if (!arrived) {
         nudge = -nudge;
+        arrived = co_await attempt(times(direction, nudge));
+    }
+    if (const double gain = largest(plus(distance(), -1, residual_)) / nudge_;
+        arrived && gain > most_gain) {
+        nudge *= std::max(most_gain / 3 / gain, 30 * floor_ / nudge_);
         arrived = co_await attempt(times(direction, nudge));
     }
     if (arrived) {
@@ -127,8 +162,7 @@ Task Shooting::plan() {
     for (;;) {
         step_ = map_.step(residual_, leap_);
         Values unknown = map_.unknown_part(step_);
-        const double allowed =
-            std::max(precision_.linear_error * largest(residual_), precision_.noise);
+        const double allowed = std::max(precision_.linear_error * largest(residual_), floor_);
         if (largest(unknown) <= allowed || largest(step_) == never ||
             map_.size() >= std::min(base_.size(), precision_.most_directions)) {
             co_return true;
@@ -160,7 +194,7 @@ Task Shooting::advance(Outcome& outcome) {
         co_return false;
     }
     outcome = miss < good_miss ? Outcome::good : Outcome::rough;
-    if (length > precision_.nudge) {
+    if (length > nudge_) {
         map_.fit(step_, plus(reached, -1, residual_));
     }
     for (std::size_t k = 0; k < base_.size(); ++k) {
@@ -176,32 +210,41 @@ Task Shooting::advance(Outcome& outcome) {
 
 bool Shooting::has_converged(double tolerance) {
     const Values newton = map_.step(residual_, most_leap);
+    const double allowed = 3 * std::max(precision_.linear_error * largest(residual_), floor_);
     const bool is_explained =
-        largest(map_.unknown_part(newton)) <=
-            std::max(3 * precision_.linear_error * largest(residual_), 3 * precision_.noise) ||
-        map_.size() >= precision_.most_directions;
+        largest(map_.unknown_part(newton)) <= allowed || map_.size() >= precision_.most_directions;
     error_ = largest(newton);
     // A mode that never decays leaves Newton's step to rounding.
-    return (is_explained && error_ <= tolerance) || largest(residual_) <= tolerance * 1e-4;
+    return (is_explained && error_ <= std::max(tolerance, 2 * floor_)) ||
+           largest(residual_) <= tolerance * 1e-4;
 }
 
 Task Shooting::return_to_base() {
     co_return co_await attempt(Values(base_.size()));
 }
 
-/// With a period that nothing has touched.
+/// With a period that nothing has touched. If it fails, the search goes on from its start. If it
+/// fails by far, the logic was in another state at the base, and the section lies badly.
 Task Shooting::confirm() {
     const Values start = distance();
+    const Values states = plant_.states();
+    plant_.save();
     co_await periods_.run(false);
     const Values residual = plus(distance(), -1, start);
-    const double error = largest(map_.step(residual, most_leap));
-    DBG("confirm r %.3g error %.3g (was %.3g)\n", largest(residual), error, error_);
     const double growth =
         map_.size() == 0 ? 1 : std::max(std::abs(map_.multipliers().front()), 1.0);
-    error_ = largest(residual) <= 3 * precision_.noise * growth
-                 ? std::min(error_, precision_.promised)
-                 : std::max(error_, error / growth);
-    co_return error_ <= precision_.promised;
+    const double error = largest(map_.step(residual, most_leap)) / growth;
+    DBG("confirm r %.3g error %.3g (was %.3g)\n", largest(residual), error, error_);
+    const bool holds = error <= precision_.promised || largest(residual) <= 3 * floor_ * growth;
+    if (!holds) {
+        static_cast<void>(plant_.restore(states));
+    }
+    if (!holds && largest(residual) > 10 * std::max(nudge_, precision_.promised)) {
+        co_await periods_.shift_section();
+        noise_.clear();
+        origin_.clear();
+    }
+    co_return holds;
 }
 
 Task Shooting::run(int most_cycles) {
@@ -212,12 +255,16 @@ Task Shooting::run(int most_cycles) {
             co_await rebase();
             DBG("rebase at cycle %d t=%.9g r %.3g\n", periods_.count(), plant_.now(),
                 largest(residual_));
-            if (precision_.noise > 1e-10 && largest(residual_) > 0) {
+            if (precision_.is_noisy && largest(residual_) > 0) {
                 co_await measure_noise();
             }
         }
-        const bool is_planned = co_await plan();
-        const bool is_close = has_converged(precision_.promised / 2);
+        bool is_planned = co_await plan();
+        if (is_planned && has_converged(precision_.promised)) {
+            is_planned = co_await complete_map();
+            step_ = map_.step(residual_, leap_);
+        }
+        const bool is_close = is_planned && has_converged(precision_.promised);
         Outcome outcome = Outcome::bad;
         if (is_planned && !has_converged(precision_.tolerance)) {
             co_await advance(outcome);
@@ -228,14 +275,13 @@ Task Shooting::run(int most_cycles) {
         is_stale = outcome == Outcome::rough || moved_ > 0 || is_close || leap_ < 4 * least_leap ||
                    !is_planned;
         if (outcome == Outcome::bad && !is_close) {
-            leap_ =
-                std::max(std::min(leap_, 4 * largest(step_) / largest(residual_)) / 4, least_leap);
+            const double taken = moved_ > 0 ? leap_ : 4 * largest(step_) / largest(residual_);
+            leap_ = std::max(std::min({leap_, taken, longest_retry}) / 4, least_leap);
         }
         if (outcome == Outcome::bad && is_stale) {
             co_await return_to_base();
         }
         if (is_close) {
-            static_cast<void>(has_converged(0));
             const bool holds = co_await confirm();
             if (holds) {
                 co_return true;
@@ -246,24 +292,28 @@ Task Shooting::run(int most_cycles) {
     co_return false;
 }
 
-/// Where directions are cheap it takes all. Otherwise it follows the images of those that it has.
+/// Newton's method sees a slow mode only if the residual stands out of the noise in it. The way
+/// that the states have come holds all such modes, and their images lead to the others. Where
+/// directions are cheap it takes all.
 Task Shooting::complete_map() {
-    const bool takes_all = base_.size() <= precision_.most_directions && precision_.noise < 1e-10;
+    const bool takes_all = !precision_.is_noisy || base_.size() <= few_states;
+    std::vector<Values> seeds(!takes_all ? 1 : base_.size(), Values(base_.size()));
+    for (std::size_t k = 0; k < base_.size(); ++k) {
+        const double way = (base_[k] - origin_[k] + base_[k] / 100) / sizes_[k];
+        seeds[takes_all ? k : 0][k] = is_chaotic(k) ? 0 : (takes_all ? 1 : way);
+    }
+    if (base_.empty()) {
+        co_return true;
+    }
+    seeds.front() = times(seeds.front(), 1 / std::max(largest(seeds.front()), floor_));
     while (measured_.size() < std::min(base_.size(), precision_.most_directions)) {
         Values best(base_.size());
-        for (std::size_t k = 0; k < (takes_all ? base_.size() : measured_.size()); ++k) {
-            Values candidate(base_.size());
-            candidate[k] = 1;
-            candidate = measured_.unknown_part(takes_all ? candidate : measured_.image(k));
+        for (std::size_t k = 0; k < seeds.size() + measured_.size(); ++k) {
+            const Values candidate = measured_.unknown_part(
+                k < seeds.size() ? seeds[k] : measured_.image(k - seeds.size()));
             best = largest(candidate) > largest(best) ? candidate : best;
         }
-        if (measured_.size() == 0 && !takes_all) {
-            best = times(base_, 1);
-            for (std::size_t k = 0; k < best.size(); ++k) {
-                best[k] = base_[k] / sizes_[k];
-            }
-        }
-        if (largest(best) < precision_.linear_error) {
+        if (largest(best) < doubt()) {
             break;
         }
         const bool arrived = co_await probe(std::move(best));
@@ -275,24 +325,39 @@ Task Shooting::complete_map() {
 }
 
 Task Shooting::find_multipliers() {
-    if (moved_ > reach_in_nudges * precision_.nudge) {
-        co_await rebase();
+    const LinearMap near = moved_ <= reach_in_nudges * nudge_ ? measured_ : LinearMap{};
+    const Values sizes = sizes_;
+    co_await rebase();
+    if (near.size() > 0 && !has_moved_section_) {
+        sizes_ = sizes;
+        residual_ = distance();
+        map_ = measured_ = near;
     }
     bool holds = co_await complete_map();
     multipliers_ = measured_.multipliers();
+    if (doubt() > most_doubt &&
+        (multipliers_.empty() || std::abs(std::abs(multipliers_.front()) - 1) < doubt())) {
+        holds = false;
+    }
     if (holds && measured_.size() > 0) {
         Values change(base_.size());
         for (std::size_t k = 0; k < measured_.size(); ++k) {
             change = plus(std::move(change), 1, measured_.image(k));
         }
-        change = times(change, 3 * precision_.nudge / std::max(largest(change), 1.0));
+        change = times(change, 3 * nudge_ / std::max(largest(change), 1.0));
+        const double growth = std::abs(multipliers_.front());
+        const double count =
+            growth > 1 + doubt() ? std::min(std::log(2) / std::log(growth), most_predicted) : 1;
         holds = co_await attempt(change);
-        const Values first = distance();
-        holds = holds && co_await periods_.run(true);
-        const Values miss = plus(plus(distance(), -1, residual_), -1, measured_.apply(first));
-        DBG("second period: miss %.3g of %.3g\n", largest(miss), largest(first));
-        holds = holds && largest(miss) <=
-                             second_period_miss * std::max(largest(first), 3 * precision_.nudge);
+        Values predicted = distance();
+        double size = largest(change);
+        for (int period = 0; period < count && holds; ++period) {
+            holds = co_await periods_.run(true);
+            predicted = plus(measured_.apply(predicted), 1, residual_);
+            size = std::max(size, largest(predicted));
+        }
+        DBG("second period: miss %.3g of %.3g\n", largest(plus(distance(), -1, predicted)), size);
+        holds = holds && largest(plus(distance(), -1, predicted)) <= prediction_miss * size;
     }
     co_await return_to_base();
     co_return holds;

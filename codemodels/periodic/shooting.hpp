@@ -15,7 +15,11 @@ namespace edgewise::periodic {
 class Shooting {
 public:
     explicit Shooting(Periods& periods)
-        : periods_(periods), plant_(periods.plant()), precision_(plant_.precision()) {}
+        : periods_(periods),
+          plant_(periods.plant()),
+          precision_(plant_.precision()),
+          floor_(precision_.noise),
+          nudge_(precision_.nudge) {}
 
     /// On success the circuit stands at a section of the orbit. Otherwise it stands where the last
     /// good step has led.
@@ -27,8 +31,8 @@ public:
     [[nodiscard]] const std::vector<std::complex<double>>& multipliers() const {
         return multipliers_;
     }
-    /// An estimate, as a share of each state's peak.
-    [[nodiscard]] double error() const { return error_; }
+    /// How far the largest may be off.
+    [[nodiscard]] double doubt() const { return 3 * floor_ / nudge_ + nudge_; }
 
     /// A plain period, from whose start the trials then begin.
     Task rebase();
@@ -50,6 +54,7 @@ private:
     Task confirm();
     Task complete_map();
     Task return_to_base();
+    [[nodiscard]] bool is_chaotic(std::size_t state) const;
     [[nodiscard]] bool has_converged(double tolerance);
 
     Periods& periods_;
@@ -57,8 +62,12 @@ private:
     Plant::Precision precision_;
 
     Values base_;
+    Values origin_;  ///< The first base.
     Values sizes_;
     Values noise_;
+    double floor_;  ///< The noise of the states, as a share of their sizes.
+    double nudge_;
+    bool has_moved_section_ = false;
     Values residual_;  ///< What a period adds to the base.
     Values step_;
     LinearMap map_;

@@ -16,6 +16,13 @@ constexpr double first_share = 1e-3;
 /// A step that is less than this share of the longest shows that something is happening.
 constexpr double lull_share = 0.4;
 
+/// The calmest eighth of so many steps sets the measure. A state that leaves its course by less
+/// than the second share of its peak in a step is straight.
+constexpr std::size_t steps_in_a_sample = 400;
+constexpr double least_bend = 1e-5;
+/// After a move, what has been put out of balance settles within so many steps.
+constexpr int steps_of_a_restart = 12;
+
 /// Of the highest voltage or the largest current, and in volts: the most that counts as such.
 constexpr double least_share = 3e-3;
 constexpr double highest_that_counts = 100;
@@ -48,7 +55,8 @@ periodic::Plant::Precision SteppedPlant::precision() const {
             .tolerance = 2e-5,
             .promised = 1e-4,
             .linear_error = 0.05,
-            .most_directions = 16};
+            .most_directions = 16,
+            .is_noisy = true};
 }
 
 double SteppedPlant::first_step() const {
@@ -120,6 +128,7 @@ void SteppedPlant::return_to_snapshot() {
     was_triggered_ = trigger_->high;
     is_moved_ = is_restarting_ = true;
     last_step_ = 0;
+    straight_steps_ = -steps_of_a_restart;
 }
 
 bool SteppedPlant::restore(std::span<const double> states) {
@@ -138,6 +147,12 @@ bool SteppedPlant::restore(std::span<const double> states) {
     const Exchange write = [&](double /*value*/) { return states[next++]; };
     for_each_bank(banks_, [&](Bank& bank) { bank.exchange(write); });
     return true;
+}
+
+void SteppedPlant::limit_step(double longest) {
+    static_cast<void>(stock());
+    longest_step_ = longest;
+    usual_step_ = std::min(usual_step_, longest);
 }
 
 void SteppedPlant::hold(std::size_t drive, double time) {
@@ -171,6 +186,31 @@ void SteppedPlant::abandon_trial(double time) {
     return_to_snapshot();
     injection_ = {};
     is_abandoned_ = true;
+}
+
+/// Whether the states curve much more than in the calmest part of the last periods, as in a
+/// ringing.
+bool SteppedPlant::bends(const Values& states, double step) {
+    const bool is_known = ++straight_steps_ > 2 && last_states_.size() == states.size();
+    last_states_.resize(states.size());
+    slopes_.resize(states.size());
+    periodic::Log::note_peaks(states, peaks_);
+    double bend = 0;
+    for (std::size_t k = 0; k < states.size(); ++k) {
+        const double slope = (states[k] - std::exchange(last_states_[k], states[k])) / step;
+        bend =
+            std::max(bend, std::abs(slope - std::exchange(slopes_[k], slope)) / (step * peaks_[k]));
+    }
+    if (!is_known || step < lull_share * usual_step_) {
+        return false;
+    }
+    if (bends_.emplace_back(bend); bends_.size() == steps_in_a_sample) {
+        const auto calm = bends_.begin() + steps_in_a_sample / 8;
+        std::ranges::nth_element(bends_, calm);
+        calm_bend_ = *calm;
+        bends_.clear();
+    }
+    return bend > 4 * calm_bend_ + least_bend / (step * step);
 }
 
 /// The steps that grow after a move, and the one that lands on the goal, are no events.
@@ -210,10 +250,13 @@ bool SteppedPlant::accept(double step, bool at_breakpoint, Wishes& wishes) {
         feed(*meter(), step);
     }
     is_moved_ = is_put_back;
-    note_step(step, at_breakpoint || wishes.corner || wishes.quiet_corner);
+    bool has_corner = at_breakpoint || wishes.corner || wishes.quiet_corner;
     if (stock_) {
-        periodic::Log::note_peaks(states(), open_log().peaks);
+        const Values now = states();
+        periodic::Log::note_peaks(now, open_log().peaks);
+        has_corner = bends(now, step) || has_corner;
     }
+    note_step(step, has_corner);
     bool rises = !std::exchange(was_triggered_, trigger_->high) && trigger_->high;
     if (rises) {
         open_log().note_rise(trigger_->changed_at + lag_);

@@ -45,7 +45,7 @@ public:
     [[nodiscard]] bool restore(std::span<const double> states) override;
     void hold(std::size_t drive, double time) override;
     void inject(std::size_t number, std::span<const double> powers, double length) override;
-    void limit_step(double longest) override { longest_step_ = longest; }
+    void limit_step(double longest) override;
 
     /// How long the first step is after the circuit has been moved.
     [[nodiscard]] double first_step() const;
@@ -68,6 +68,7 @@ private:
 
     [[nodiscard]] const StockStates& stock();
     void return_to_snapshot();
+    [[nodiscard]] bool bends(const periodic::Values& states, double step);
     void note_step(double step, bool has_corner);
     void feed(periodic::Meter& meter, double step) const;
 
@@ -93,6 +94,12 @@ private:
     double last_step_ = 0;
     double usual_step_ = 0;   ///< The longest up to the last goals,
     double recent_step_ = 0;  ///< and since.
+    periodic::Values last_states_;
+    periodic::Values slopes_;
+    periodic::Values peaks_;
+    std::vector<double> bends_;  ///< Of the last steps.
+    double calm_bend_ = never;
+    int straight_steps_ = 0;  ///< Since the last move.
     bool is_restarting_ = false;
     std::size_t steps_ = 0;        ///< Since the last goal,
     std::size_t usual_steps_ = 0;  ///< and the most that a plain period has taken.
