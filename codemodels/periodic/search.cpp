@@ -23,7 +23,7 @@ constexpr double logic_share = 1e-3;
 
 /// At least, under ngspice's integrator. Its error changes with where the steps fall, which is
 /// noise to the search.
-const double steps_in_a_period = getenv("STEPS") ? atof(getenv("STEPS")) : 200;
+constexpr double steps_in_a_period = 200;
 
 double patience(const Run& run) {
     return std::max(10 * run.stop_time, 1e5 * run.max_step);
@@ -222,7 +222,8 @@ Task Search::find() {
             co_await periods_.run(false);  // The engine learns what is calm.
         }
         const bool guesses = !setup_.has_trigger && !(setup_.request && setup_.request->period > 0);
-        for (int multiple = 1; multiple <= (guesses ? largest_multiple : 1); multiple *= 2) {
+        for (int multiple = 1; multiple <= (guesses && !linearises ? largest_multiple : 1);
+             multiple *= 2) {
             if (multiple > 1) {
                 set_multiple(multiple);
             }
@@ -249,14 +250,15 @@ Task Search::run() {
         Response response(periods_, shooting_, *setup_.request, setup_.watched);
         co_await response.measure(answer_);
     }
-    if (!setup_.request) {
+    if (!setup_.request || setup_.request->cycles == 0) {
         plant_.limit_step(never);
     }
     co_await periods_.align(setup_.request ? 0 : at_);
     sequel_ = {plant_.now() - at_, at_, setup_.run.stop_time, true};
     if (setup_.request) {
         const double length = periods_.length() > 0 ? periods_.length() : setup_.run.max_step;
-        sequel_ = {plant_.now(), 0, setup_.request->cycles * length, false};
+        const int cycles = setup_.request->cycles;
+        sequel_ = {plant_.now(), 0, cycles > 0 ? cycles * length : setup_.run.stop_time, false};
         answer_.write(*setup_.request, ".answer");
     }
     co_return true;
@@ -285,6 +287,10 @@ void Search::tell() {
         return;
     }
     answer_.add("period", periods_.length());
+    answer_.add("multiple", multiple_);
+    if (periods_.is_clocked()) {
+        answer_.add("clocked", 1);
+    }
     const std::string orbit = "a periodic orbit of " + format_number(periods_.length()) + " s";
     const std::string holding = held.empty() ? "" : ", with " + held + " held";
     if (setup_.has_trigger && rises_ == 0) {

@@ -33,7 +33,7 @@ constexpr double chaotic_factor = 20;
 
 /// A nudge is this many times that noise, and at most the second share of the states' sizes. It is
 /// cut if a period magnifies it by more than the third number.
-const double nudge_in_noises = getenv("NN") ? atof(getenv("NN")) : 300;
+constexpr double nudge_in_noises = 300;
 constexpr double largest_nudge = 1e-2;
 constexpr double most_gain = 10;
 
@@ -137,6 +137,7 @@ Task Shooting::measure_noise() {
 Task Shooting::probe(Values direction) {
     direction = unit(std::move(direction));
     double nudge = nudge_;
+    Values other = residual_;
     bool arrived = co_await attempt(times(direction, nudge));
     if (!arrived) {
         nudge = -nudge;
@@ -145,10 +146,14 @@ Task Shooting::probe(Values direction) {
     if (const double gain = largest(plus(distance(), -1, residual_)) / nudge_;
         arrived && gain > most_gain) {
         nudge *= std::max(most_gain / 3 / gain, 30 * floor_ / nudge_);
-        arrived = co_await attempt(times(direction, nudge));
+        // What is so sensitive is curved too, so this takes the difference across the base.
+        arrived = co_await attempt(times(direction, -nudge));
+        other = distance();
+        arrived = arrived && co_await attempt(times(direction, nudge));
+        nudge *= 2;
     }
     if (arrived) {
-        const Values image = times(plus(distance(), -1, residual_), 1 / nudge);
+        const Values image = times(plus(distance(), -1, other), 1 / nudge);
         DBG("  probe %zu image %.4g along %.6g\n", map_.size(), largest(image),
             dot(image, direction));
         map_.add(direction, image);
@@ -344,7 +349,7 @@ Task Shooting::find_multipliers() {
         for (std::size_t k = 0; k < measured_.size(); ++k) {
             change = plus(std::move(change), 1, measured_.image(k));
         }
-        change = times(change, 3 * nudge_ / std::max(largest(change), 1.0));
+        change = times(change, nudge_ / std::max(largest(change), 1.0));
         const double growth = std::abs(multipliers_.front());
         const double count =
             growth > 1 + doubt() ? std::min(std::log(2) / std::log(growth), most_predicted) : 1;

@@ -22,6 +22,20 @@ def count(text: str) -> int:
     return int(text)
 
 
+def add_parameters(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--param", metavar="NAME=VALUE", type=_assignment, action="append", default=[],
+        help="another value for a .param, or for temp; may be repeated",
+    )
+
+
+def _assignment(text: str) -> tuple[str, float]:
+    name, equals, value = text.partition("=")
+    if not (equals and name.strip()):
+        raise argparse.ArgumentTypeError(f"'{text}' is not NAME=VALUE")
+    return name.strip().lower(), units.argument(value.strip())
+
+
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 

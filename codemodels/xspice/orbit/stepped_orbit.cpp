@@ -62,7 +62,7 @@ double SteppedOrbit::plot_time() const {
 /// ngspice sizes the plot, and tests `stop when`, by the circuit's times.
 void SteppedOrbit::write_point() {
     IFvalue reference{.rValue = plot_time()};
-    if (reference.rValue < order_.start_time && !order_.setup.request) {
+    if (reference.rValue < order_.start_time) {
         return;
     }
     IFvalue values{.v = {ckt_.CKTmaxEqNum - 1, {.rVec = ckt_.CKTrhsOld + 1}}};

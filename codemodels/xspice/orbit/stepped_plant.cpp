@@ -51,7 +51,7 @@ SteppedPlant::SteppedPlant(CKTcircuit& ckt, const Banks& banks, const OrbitOrder
 
 periodic::Plant::Precision SteppedPlant::precision() const {
     return {.noise = 1e-6,
-            .nudge = getenv("NUDGE") ? atof(getenv("NUDGE")) : 1e-3,
+            .nudge = 1e-3,
             .tolerance = 2e-5,
             .promised = 1e-4,
             .linear_error = 0.05,

@@ -252,7 +252,7 @@ bool ExactTransient::search() {
     const periodic::Search::Sequel& sequel = orbit_->sequel();
     lead_ = sequel.lead;
     stop_ = sequel.stop;
-    start_ = std::max(sequel.releases ? start_ : 0, sequel.start + run_.resolution());
+    start_ = std::max(start_, sequel.start + run_.resolution());
     recorder_.emplace(*engine_, recording(), std::vector<double>{});
     return true;
 }

@@ -7,7 +7,7 @@ import zlib
 from dataclasses import replace
 from pathlib import Path
 
-from edgewise.check import directives, golden, limits
+from edgewise.check import directives, golden, limits, steady_state
 from edgewise.check.outcome import Outcome, Status, Test
 from edgewise.compare import comparison, wording
 from edgewise.compare.comparison import Comparison
@@ -114,13 +114,21 @@ class _Trial:
 
     def _run(self) -> tuple[list[Plot], dict[str, str]]:
         """The results, and why each measurement that is not among them has none."""
-        run = simulator.simulate(self._deck, self._timeout, self._cancel, self._changed, False)
+        figures, missing = [], {}
+        if self._told.steady:
+            wanted = [limit.name for limit in self._told.limits]
+            state = steady_state.measure(
+                self._deck, self._changed, self._told.steady, wanted, self._timeout, self._cancel
+            )
+            run, figures, missing = state.run, [state.figures], state.unmeasured
+        else:
+            run = simulator.simulate(self._deck, self._timeout, self._cancel, self._changed, False)
         self._outcome.messages, self._notes = run.messages, self._told.notes + run.notes
         if run.failure and not (self._told.fra and run.failure == simulator.NO_RESULTS):
             raise CircuitFailure(run.failure)
-        unmeasured = dict.fromkeys(run.unmeasured, "the measurement found nothing")
+        unmeasured = dict.fromkeys(run.unmeasured, "the measurement found nothing") | missing
         if not self._told.fra:
-            return run.plots, unmeasured
+            return [*run.plots, *figures], unmeasured
         from edgewise.check import loop_gain
 
         loop = loop_gain.measure(
@@ -128,20 +136,21 @@ class _Trial:
         )
         self._notes += loop.notes
         self._loop_plots = [replace(loop.plot, is_added=True)]
-        return [*run.plots, *self._loop_plots], unmeasured | loop.unmeasured
+        return [*run.plots, *figures, *self._loop_plots], unmeasured | loop.unmeasured
 
     def _compare(self, recorded: list[Plot], plots: list[Plot]) -> Comparison:
         return comparison.compare(recorded, plots, self._rules_for(recorded))
 
     def _matches_under_ngspice(self, recorded: list[Plot], text: str) -> bool:
         """Whether the golden file holds what ngspice's integrator gives, and so its errors."""
-        if recorded[0].is_foreign or not (
+        if recorded[0].is_foreign or self._told.steady or not (
             any(plot.name.startswith("Transient") for plot in recorded)
             and any(_CODE_MODEL.search(each) for each in walk.texts(self._deck, text))
         ):
             return False
         timeout = min(self._timeout, _SECOND_RUN_SECONDS)
-        run = simulator.simulate(self._deck, timeout, self._cancel, self._changed, False, "ngspice")
+        run = simulator.simulate(self._deck, timeout, self._cancel, self._changed, False,
+                                 {"EDGEWISE_ENGINE": "ngspice"})
         plots = [*run.plots, *self._loop_plots]
         return not run.failure and self._compare(recorded, plots).matches
 

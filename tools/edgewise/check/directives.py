@@ -6,21 +6,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from edgewise.check.corners import TEMPERATURE, Corner
+from edgewise.check.corners import Corner
 from edgewise.check.limits import Limit
+from edgewise.check.steady_state import Order
 from edgewise.compare import rules
 from edgewise.errors import UserError
 from edgewise.fra.request import Request
 from edgewise.netlist.control import REMARK
+from edgewise.netlist.overrides import TEMPERATURE
 from edgewise.results import names, units
 
 _COMMENT = re.compile(r"\s*\*+\s*edgewise\s*:(.*)", re.IGNORECASE)
 _NEAR_MISS = re.compile(r"(?i)[*;$]\s*edg?e?w\w{2,3}(\s*:|\s+(limit|corner|fra)\s+\S+\s+\w+=)")
 _FORMS = (
     "NAME=VALUE..., SIGNAL... NAME=VALUE..., signals SIGNAL..., ignore SIGNAL..., "
-    "limit NAME min=X max=Y, corner NAME NAME=VALUE..., fra NAME=VALUE... or skip"
+    "limit NAME min=X max=Y, corner NAME NAME=VALUE..., fra NAME=VALUE..., "
+    "steady NAME=VALUE... or skip"
 )
-_KEYWORDS = ("signals", "ignore", "skip", "limit", "corner", "fra")
+_KEYWORDS = ("signals", "ignore", "skip", "limit", "corner", "fra", "steady")
 _FRA = {
     "source": "source",
     "from": "lowest",
@@ -46,6 +49,7 @@ class Directives:
     limits: list[Limit] = field(default_factory=list)
     corners: list[Corner] = field(default_factory=list)
     fra: Request | None = None
+    steady: Order | None = None
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -67,6 +71,8 @@ def parse(deck_text: str) -> Directives:
             directives.notes.append(
                 f"line {number} has no effect: only a line that starts with `* edgewise:` has"
             )
+    if directives.steady:
+        directives.limits = [limit.as_share("efficiency") for limit in directives.limits]
     return directives
 
 
@@ -136,7 +142,10 @@ def _limit(words: list[str], settings: dict[str, str], directives: Directives) -
     if lowest > highest:
         raise UserError(f"min={settings['min']} lies above max={settings['max']}")
     is_in_degrees = any(value.endswith(("deg", "°")) for value in settings.values())
-    directives.limits += [Limit(word, lowest, highest, is_in_degrees) for word in words]
+    is_in_percent = any(value.endswith("%") for value in settings.values())
+    directives.limits += [
+        Limit(word, lowest, highest, is_in_degrees, is_in_percent) for word in words
+    ]
 
 
 def _value(text: str) -> float:
@@ -179,4 +188,15 @@ def _fra(words: list[str], settings: dict[str, str], directives: Directives) -> 
     directives.fra = Request(**given)
 
 
-_READERS = {"limit": _limit, "corner": _corner, "fra": _fra}
+def _steady(words: list[str], settings: dict[str, str], directives: Directives) -> None:
+    _refuse_others(settings, ("load", "trigger", "period"))
+    if words or directives.steady or {"trigger", "period"} <= set(settings):
+        raise UserError("write steady load=NAME,... with trigger=NODE, period=T or neither, once")
+    period = units.parse(settings["period"]) if "period" in settings else None
+    if period is not None and period <= 0:
+        raise UserError(f"period must be above 0, not {settings['period']}")
+    loads = names.split([settings.get("load", "")])
+    directives.steady = Order(loads, settings.get("trigger"), period)
+
+
+_READERS = {"limit": _limit, "corner": _corner, "fra": _fra, "steady": _steady}

@@ -22,6 +22,13 @@ class Limit:
     lowest: float = -math.inf
     highest: float = math.inf
     is_in_degrees: bool = False
+    is_in_percent: bool = False
+
+    def as_share(self, name: str) -> "Limit":
+        """For the measurement of this name, which runs from 0 to 1."""
+        if self.name.lower() != name or not self.is_in_percent:
+            return self
+        return Limit(self.name, self.lowest / 100, self.highest / 100)
 
     def margin(self, value: float) -> float:
         """To the nearer end; below 0 outside."""

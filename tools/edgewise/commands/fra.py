@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--amplitude",
         metavar="A",
         type=options.positive,
-        help="the peak of the injection (default: found by trial)",
+        help="inject tones with this peak (default: found by trial)",
     )
     parser.add_argument(
         "--settle",
@@ -55,6 +55,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--output", metavar="SIGNAL", help="measure this over --input, instead of the loop gain"
     )
+    parser.add_argument(
+        "--tones", action="store_true", help="inject tones, even where the period can be linearised"
+    )
+    options.add_parameters(parser)
     parser.add_argument("-o", dest="rawfile", metavar="RAW", type=Path, help="write a rawfile")
     parser.add_argument("--plot", metavar="PNG", type=options.image, help="draw a Bode plot")
     parser.add_argument(
@@ -79,6 +83,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
     from edgewise.fra import analyser, wording
     from edgewise.fra.bench import Supervisor
+    from edgewise.netlist import overrides
     from edgewise.results import rawfile
     from edgewise.status_line import StatusLine
 
@@ -89,7 +94,8 @@ def execute(arguments: argparse.Namespace) -> int:
     status = StatusLine(sys.stderr)
     try:
         response = analyser.analyse(
-            arguments.deck, request, Supervisor(request.timeout, status.show)
+            arguments.deck, request, Supervisor(request.timeout, status.show),
+            overrides.from_options(arguments.deck, arguments.param),
         )
     finally:
         status.clear()

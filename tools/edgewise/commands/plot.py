@@ -21,7 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--signals", metavar="NAME", nargs="+", action="append", default=[],
-        help="names, patterns with * and ?, or v(a,b); repeat the option for another pane",
+        help="names, patterns with * and ?, v(a,b), or expressions such as v(x)*i(l1); "
+             "repeat the option for another pane",
     )
     parser.add_argument("--separate", action="store_true", help="give each signal its own pane")
     parser.add_argument("-x", "--x", metavar="NAME", help="draw against this signal: an X-Y plot")

@@ -23,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--signals", metavar="NAME", nargs="+", action="append", default=[],
         help="the signals that --plot draws",
     )
+    options.add_parameters(parser)
     parser.add_argument(
         "--timeout", metavar="SECONDS", type=options.positive, default=math.inf,
         help="stop the simulation after this long (default: never)",
@@ -30,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    from edgewise.netlist import overrides
     from edgewise.results import names, rawfile
     from edgewise.simulate import simulator
 
@@ -38,7 +40,8 @@ def execute(arguments: argparse.Namespace) -> int:
     for path in filter(None, (output, arguments.plot)):
         files.check_output(path, [deck])
 
-    simulation = simulator.simulate(deck, arguments.timeout)
+    changed = overrides.from_options(deck, arguments.param)
+    simulation = simulator.simulate(deck, arguments.timeout, changed=changed)
     for line in simulation.output:
         print(line, flush=True)
     if simulation.failure:

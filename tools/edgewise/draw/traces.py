@@ -1,12 +1,14 @@
 """Picks from rawfiles the curves that a picture shows."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from edgewise.errors import UserError
-from edgewise.results import names
+from edgewise.results import expressions, names
 from edgewise.results.waveforms import Array, Plot, Vector
 
 
@@ -70,7 +72,7 @@ def collect(
 
 
 def _lookup(plot: Plot, pattern: str) -> list[Vector]:
-    """The vectors that a pattern selects, or the difference that v(a,b) means."""
+    """The vectors that a pattern selects, the difference that v(a,b) means, or an expression."""
     candidates = plot.signals if names.is_pattern(pattern) else plot.vectors
     found = [
         vector for vector in candidates
@@ -80,6 +82,9 @@ def _lookup(plot: Plot, pattern: str) -> list[Vector]:
     if not found and len(nodes) == 2 and all(node in plot or node == "0" for node in nodes):
         high, low = (plot[node] if node != "0" else np.zeros(len(plot.scale)) for node in nodes)
         return [Vector(pattern, "voltage", high - low)]
+    is_plain = re.fullmatch(r"[^-+*/^()]*|[vi]\([^()]*\)", pattern.lower())
+    if not found and not is_plain:
+        return list(filter(None, [expressions.evaluate(pattern, partial(_lookup, plot))]))
     return found
 
 

@@ -1,4 +1,5 @@
-"""The whole measurement: settle, choose the amplitude on a few tones, and inject them all."""
+"""The whole measurement: from the linearised period if that serves. Otherwise it settles the
+circuit, chooses the amplitude on a few tones, and injects them all."""
 
 import math
 import re
@@ -9,13 +10,16 @@ from pathlib import Path
 import numpy as np
 
 from edgewise.errors import CircuitFailure, UserError
-from edgewise.fra import amplitude, deck, explanations, margins, settling, tones, wiring
+from edgewise.fra import (
+    amplitude, explanations, linearised, loading, margins, settling, tones, wiring,
+)
 from edgewise.fra.bench import Supervisor
 from edgewise.fra.measuring import Reading, measure
 from edgewise.fra.request import MOST_POINTS, Request
 from edgewise.fra.response import MIRROR_SHARE, Response
 from edgewise.fra.workshop import Workshop
 from edgewise.results.waveforms import Array
+from edgewise.simulate import bare_deck
 
 # The first injection tried: a share of the signal's level, or amperes.
 _FIRST_SHARE, _FIRST_CURRENT = 5e-3, 1e-3
@@ -36,7 +40,34 @@ def analyse(
     """Raises UserError for what cannot be measured, and CircuitFailure for what does not work."""
     if (points := tones.count(request.lowest, request.highest, request.points)) > MOST_POINTS:
         raise UserError(f"{points} frequencies are more than the {MOST_POINTS} that are allowed")
-    circuit = wiring.wire(deck.read(path, changed), request)
+    circuit = wiring.wire(bare_deck.read(path, changed), request)
+    reason = "that was asked for"
+    if not (request.tones or request.amplitude):
+        try:
+            response = linearised.measure(circuit, request, supervisor)
+            remarks = explanations.remarks(response, request.source)
+            return replace(response, warnings=[*response.warnings, *remarks])
+        except linearised.Unfit as unfit:
+            reason = str(unfit)
+    response = _inject(circuit, request, supervisor)
+    if request.is_loop_gain and circuit.may_be_loaded:
+        response = _correct_loading(response, circuit, request, supervisor)
+    return replace(response, facts=[f"Tones were injected, since {reason}.", *response.facts])
+
+
+def _correct_loading(
+    response: Response, circuit: wiring.Wiring, request: Request, supervisor: Supervisor
+) -> Response:
+    second = replace(request, output=wiring.OUTPUT, amplitude=None)
+    try:
+        return loading.corrected(
+            response, _inject(circuit.for_current_injection(), second, supervisor)
+        )
+    except CircuitFailure:
+        return replace(response, warnings=[*response.warnings, explanations.UNKNOWN_LOADING])
+
+
+def _inject(circuit: wiring.Wiring, request: Request, supervisor: Supervisor) -> Response:
     # The exact engine's points move with the signals, and the lines between them hide faint tones.
     try:
         return _analyse(circuit, request, supervisor, "ngspice")

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from edgewise.errors import CircuitFailure, UserError
 from edgewise.fra import wiring
-from edgewise.fra.deck import MARK
+from edgewise.simulate.bare_deck import MARK
 from edgewise.fra.tones import Tone
 from edgewise.results import units
 from edgewise.results.waveforms import Plot

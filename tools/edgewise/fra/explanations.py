@@ -10,6 +10,11 @@ from edgewise.fra.rhythm import Wave
 from edgewise.fra.settling import Condition
 from edgewise.results import units
 
+UNKNOWN_LOADING = (
+    "A current into the break gave no clear response. So the gain is right only if the source's "
+    "second node is far stiffer than its first."
+)
+
 
 def facts(rest: Condition, choice: Choice, peak: float, unit: str) -> list[str]:
     frequency = rest.rhythm.frequency

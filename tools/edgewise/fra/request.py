@@ -21,6 +21,7 @@ class Request:
     output: str | None = None
     jobs: int = 1
     timeout: float = 3600.0
+    tones: bool = False
 
     def __post_init__(self) -> None:
         if self.lowest > self.highest:

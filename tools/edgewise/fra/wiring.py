@@ -2,10 +2,10 @@
 
 import difflib
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from edgewise.errors import UserError
-from edgewise.fra.deck import MARK, Deck
+from edgewise.simulate.bare_deck import MARK, Deck
 from edgewise.fra.request import Request
 from edgewise.results import names
 
@@ -31,17 +31,25 @@ class Wiring:
     probes: list[str]
     driven: set[str]  # The nodes that independent sources hold against ground.
     related: set[str] | None  # The nodes and parts that the source is joined to, if that is known.
+    may_be_loaded: bool = False  # Something draws current from the break's first node.
+    injects_current: bool = False  # Into that node, past a voltage source.
 
     def bears_on_loop(self, node: str) -> bool:
         return self.related is None or not self.related.isdisjoint((node, node.partition(".")[0]))
 
     @property
     def unit(self) -> str:
-        return "V" if self.source[0] == "v" else "A"
+        return "V" if self.source[0] == "v" and not self.injects_current else "A"
 
-    def circuit(self, tones: int, save_all: bool) -> str:
+    def for_current_injection(self) -> "Wiring":
+        """Into the break. Its response is the current that goes forward over that which goes back."""
+        through = f"i({self.source})"
+        return replace(self, injects_current=True, probes=[
+            f"b{INPUT} {INPUT} 0 v={through}", f"b{OUTPUT} {OUTPUT} 0 v=v({SUM})-{through}"])
+
+    def circuit(self, tones: int, save_all: bool, is_whole: bool = True) -> str:
         """The tones are currents into one ohm, which add no equations to the circuit."""
-        plus, minus = self.nodes
+        plus, minus = ("0", self.nodes[0]) if self.injects_current else self.nodes
         lines, in_source = [self.deck.title], False
         for line in self.deck.lines:
             words = line.statement.split(" ", 3)
@@ -57,10 +65,9 @@ class Wiring:
             f"r{SUM} {SUM} 0 1",
             *(f"{tone_name(index)} 0 {SUM} 0" for index in range(tones)),
             *self.probes,
-            *self.deck.tran_lines,
             ".save all" if save_all else f".save v({INPUT}) v({OUTPUT})",
         ]
-        return "\n".join([*lines, ".end", ""])
+        return "\n".join([*lines, *([*self.deck.tran_lines, ".end", ""] if is_whole else [])])
 
 
 def wire(deck: Deck, request: Request) -> Wiring:
@@ -110,7 +117,15 @@ def wire(deck: Deck, request: Request) -> Wiring:
         probes,
         driven,
         None if deck.has_hidden_parts or request.output else _reach({plus, minus}, others, driven),
+        any(_may_draw(name, words, plus) for name, words in others.items()),
     )
+
+
+def _may_draw(name: str, words: list[str], node: str) -> bool:
+    """Controlled sources only read their further nodes, and so do most ports of code models."""
+    if name[0] == "a":
+        return node in _words_of(name, words) and bool(re.search(r"%[gih]", " ".join(words)))
+    return node in (words[:2] if name[0] in "befgh" else _words_of(name, words))
 
 
 def _no_such_source(deck: Deck, name: str, elements: dict[str, list[str]]) -> str:

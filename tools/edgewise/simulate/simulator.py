@@ -7,7 +7,7 @@ import shutil
 import subprocess
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -58,21 +58,21 @@ def simulate(
     cancel: threading.Event | None = None,
     changed: str | None = None,
     with_prints: bool = True,
-    engine: str = "",
+    environment: Mapping[str, str] | None = None,
+    watch: Callable[[], None] = lambda: None,
 ) -> Simulation:
     """Runs the deck in its own folder, with the pack loaded if there is one. `changed` is a text
-    to run in its place. `engine` replaces the choice of a deck that makes none."""
+    to run in its place. `watch` is called now and then meanwhile."""
     text = changed or read_deck(deck)
     requests = outputs.requested(deck, text, with_prints)
     with system.scratch_folder() as name:
         script = driver.prepare(deck, text, Path(name), changed is not None)
-        if engine:
-            script.environment["EDGEWISE_ENGINE"] = engine
-        nodes = _event_nodes(deck, text, timeout, cancel)
+        script.environment.update(environment or {})
+        nodes = event_nodes_of(deck, text, timeout, cancel)
         destroyed = Destroyed(text, script.file("destroyed"), script.file("plot_list"))
         start = scripts.Start(event_nodes.capture(nodes), destroyed.victim, destroyed.lists_plots)
         script.write_scripts(start, text, requests.script())
-        code = _execute(script, timeout, cancel, destroyed.watch)
+        code = _execute(script, timeout, cancel, destroyed.watch, watch)
         stdout, stderr = (read_log(script.file(log), code is not None) for log in _LOGS)
         said = ngspice_log.sort(stdout, stderr, pack.code_models() is not None)
 
@@ -123,7 +123,7 @@ def _failure(
     )
 
 
-def _event_nodes(
+def event_nodes_of(
     deck: Path, text: str, timeout: float, cancel: threading.Event | None
 ) -> list[str]:
     if not event_nodes.may_exist(walk.texts(deck, text)):
@@ -138,7 +138,7 @@ def _event_nodes(
 
 def _execute(
     script: driver.Driver, timeout: float, cancel: threading.Event | None,
-    watch: Callable[[], None] = lambda: None,
+    *watches: Callable[[], None],
 ) -> int | None:
     """ngspice's exit code, or None if it had to be stopped."""
     deadline = time.monotonic() + timeout
@@ -151,7 +151,8 @@ def _execute(
         while time.monotonic() < deadline and not (cancel and cancel.is_set()):
             with contextlib.suppress(subprocess.TimeoutExpired):
                 return process.wait(_POLL_SECONDS)
-            watch()
+            for watch in watches:
+                watch()
         return None
     finally:
         system.end(process)

@@ -1,0 +1,1 @@
+"""The periodic steady state of a deck, and its table of stresses and losses."""

@@ -1,0 +1,80 @@
+"""From a deck to its steady state and its table."""
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from edgewise.errors import CircuitFailure, UserError
+from edgewise.results.waveforms import Plot
+from edgewise.simulate import bare_deck, simulator, trigger
+from edgewise.simulate.orbit import Finder, Orbit, Request
+from edgewise.steady import ammeters, table
+from edgewise.steady.averages import Averages
+
+MOST_CYCLES = 10_000
+# For a deck without a transient: steps in the given period, and periods in the run.
+_STEPS, _PERIODS = 200, 100
+
+
+@dataclass(frozen=True)
+class SteadyState:
+    orbit: Orbit
+    finder: Finder
+    plot: Plot  # Of the deck's own signals.
+    rows: dict[str, table.Row]
+    turn_ons: dict[str, table.TurnOn]
+    loads: list[str]
+    delivered: float  # Watts.
+
+    @property
+    def is_stable(self) -> bool:
+        return "unstable" not in self.orbit.answer
+
+    @property
+    def efficiency(self) -> float | None:
+        taken = sum(self.rows[name].figures["power"] for name in self.loads)
+        return taken / self.delivered if self.loads and self.delivered > 0 else None
+
+
+def analyse(
+    path: Path,
+    request: Request,
+    loads: Sequence[str],
+    changed: str | None = None,
+    timeout: float = math.inf,
+    cancel: threading.Event | None = None,
+    report: Callable[[str], None] = lambda text: None,
+) -> SteadyState:
+    """Raises UserError for what cannot be done, and CircuitFailure if there is no steady state."""
+    if request.cycles > MOST_CYCLES:
+        raise UserError(f"{request.cycles} periods are more than the {MOST_CYCLES} that are allowed")
+    deck = bare_deck.read(path, changed)
+    events = simulator.event_nodes_of(path, changed or simulator.read_deck(path), timeout, cancel)
+    circuit, parts = ammeters.insert(deck, events, trigger.searchers(deck))
+    table.check_names(loads, [part.name for part in parts])
+    times = (request.period / _STEPS, request.period * _PERIODS) if request.period else None
+    finder = Finder(deck, circuit, timeout, cancel, report, times)
+    orbit = finder.find(request)
+    if failure := orbit.text("failure"):
+        raise CircuitFailure(f"the search {failure}")
+    averages = Averages(orbit)
+    rows = {part.name: table.row_of(part, averages) for part in parts}
+    types = trigger.model_types(deck)
+    turn_ons = {name: found for name, row in rows.items()
+                if (found := table.turn_on(row, averages, types.get(row.part.model, "")))}
+    loads = table.loads_of(rows, loads)
+    return SteadyState(orbit, finder, _own_signals(orbit.plot), rows, turn_ons, loads,
+                       table.delivered(rows, loads))
+
+
+def _own_signals(plot: Plot) -> Plot:
+    """The exact engine's first point lies just after 0."""
+    scale, *signals = plot.vectors
+    return replace(plot, vectors=[
+        replace(scale, values=np.r_[0, scale.values[1:]]),
+        *(each for each in signals if bare_deck.MARK not in each.name),
+    ])
