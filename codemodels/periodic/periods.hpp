@@ -38,6 +38,12 @@ public:
     /// Lifts the limit, for work that follows the search.
     void allow_more() { limits_.most_cycles = std::numeric_limits<int>::max(); }
 
+    /// For a circuit that runs free.
+    void set_edges(int edges) {
+        length_ *= is_clocked_ ? 1 : static_cast<double>(edges) / limits_.edges;
+        limits_.edges = edges;
+    }
+
     /// The present time becomes a section.
     void set_clock(double period);
 

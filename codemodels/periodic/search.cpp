@@ -11,6 +11,8 @@ namespace {
 /// further stretch is four times as long.
 constexpr int cycles_of_an_attempt = 400;
 constexpr int first_stretch = 50;
+/// For an attempt where the states alternate. That is a divider, or else an unstable orbit.
+constexpr int cycles_of_a_doubtful_attempt = 40;
 
 /// A source that is this much slower than the trigger is held, as the mains behind a converter.
 constexpr double far_slower = 8;
@@ -148,10 +150,15 @@ Task Search::verify() {
     co_return true;
 }
 
-Task Search::shoot() {
+Task Search::shoot(int most_cycles) {
     for (;;) {
         why_not_shot_ = "Newton's method has not converged";
-        bool found = co_await shooting_.run(cycles_of_an_attempt);
+        bool found = co_await shooting_.run(most_cycles);
+        if (shooting_.suspects_divider()) {
+            why_not_shot_ =
+                "the logic does not repeat with the period. If a divider makes it longer, raise "
+                "edges";
+        }
         if (found) {
             why_not_shot_ =
                 "a period does not follow its linearisation, as when a pulse is under way in a "
@@ -221,21 +228,57 @@ Task Search::find() {
         if (stretch == first_stretch) {
             co_await periods_.run(false);  // The engine learns what is calm.
         }
-        const bool guesses = !setup_.has_trigger && !(setup_.request && setup_.request->period > 0);
-        for (int multiple = 1; multiple <= (guesses && !linearises ? largest_multiple : 1);
-             multiple *= 2) {
-            if (multiple > 1) {
-                set_multiple(multiple);
-            }
-            if (setup_.immovable.empty()) {
-                was_shot_ = co_await shoot();
-            }
-            const bool found = was_shot_ || co_await settle(stretch);
-            if (found) {
-                co_return true;
-            }
+        const bool found = co_await try_multiples(stretch);
+        if (found) {
+            co_return true;
         }
     }
+}
+
+/// Whether two periods change the states far less than one.
+Task Search::alternates() {
+    const Values first = plant_.states();
+    co_await periods_.run(false);
+    const Values one = plus(plant_.states(), -1, first);
+    co_await periods_.run(false);
+    const Values two = plus(plant_.states(), -1, first);
+    Values sizes = plant_.least_sizes();
+    Log::note_peaks(plant_.log().peaks, sizes);
+    for (std::size_t k = 0; k < sizes.size(); ++k) {
+        if (std::abs(one[k]) > sizes[k] / 2 && std::abs(two[k]) < std::abs(one[k]) / 10) {
+            co_return true;
+        }
+    }
+    co_return false;
+}
+
+/// Where the user has not said how long the period is, it may be a multiple of the apparent one.
+Task Search::try_multiples(int stretch) {
+    const bool guesses = setup_.request ? setup_.request->period == 0 && setup_.injected.empty()
+                                        : !setup_.has_trigger;
+    const int first = multiple_;
+    bool found = false;
+    for (int factor = 1; factor <= (guesses ? largest_multiple : 1) && !found; factor *= 2) {
+        if (factor > 1 && periods_.is_clocked()) {
+            set_multiple(factor * first);
+        } else if (factor > 1) {
+            periods_.set_edges(factor * setup_.card.edges);
+        }
+        const bool has_next = guesses && factor < largest_multiple;
+        const bool halves = has_next && co_await alternates();
+        if (setup_.immovable.empty()) {
+            found = was_shot_ =
+                co_await shoot(halves ? cycles_of_a_doubtful_attempt : cycles_of_an_attempt);
+        }
+        factor_ = factor;
+        if (!found && !halves && !(has_next && shooting_.suspects_divider())) {
+            found = co_await settle(stretch);
+        }
+    }
+    if (!found) {
+        periods_.set_edges(setup_.card.edges);
+    }
+    co_return found;
 }
 
 Task Search::run() {
@@ -296,6 +339,11 @@ void Search::tell() {
     if (setup_.has_trigger && rises_ == 0) {
         say(true, "warning",
             "has a trigger that does not rise in the orbit. A controller may be on a limit");
+    }
+    if (factor_ > 1) {
+        say(false, "warning",
+            "found that the circuit repeats only after " + std::to_string(factor_) +
+                " periods. Unless it has a divider, that is a subharmonic oscillation");
     }
     if (!was_shot_) {
         say(false, "settled",

@@ -63,7 +63,9 @@ private:
     Task run();
     Task find();
     Task find_period(bool is_first);
-    Task shoot();
+    Task try_multiples(int stretch);
+    Task alternates();
+    Task shoot(int most_cycles);
     Task settle(int most_cycles);
     Task verify();
     void hold(std::size_t drive);
@@ -78,6 +80,7 @@ private:
     double clock_ = 0;  ///< The common period of the drives,
     int multiple_ = 1;  ///< and how many of them the orbit takes.
     int rises_ = 0;     ///< Of the trigger in the orbit.
+    int factor_ = 1;    ///< By which the period has had to be lengthened.
     bool was_shot_ = false;
     std::string why_not_shot_;
     std::string failure_;

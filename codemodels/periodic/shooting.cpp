@@ -2,6 +2,7 @@
 
 #include <cstdio>
 #include <cstdlib>
+#include <numbers>
 
 namespace edgewise::periodic {
 namespace {
@@ -24,30 +25,46 @@ constexpr double longest_retry = 1e5;
 constexpr double good_miss = 0.3;
 constexpr double bad_miss = 1;
 
-/// Of a state's size. A longer step is not even tried.
+/// The search is given up after so many linearisations in a row that allow no leap, or so many
+/// relapses: residuals of this size, and this many times what the steps had reached.
+constexpr int most_crawls = 6;
+constexpr int most_relapses = 2;
+constexpr double relapse_size = 0.1;
+constexpr double relapse_factor = 10;
+
+/// Of a state's size. A longer step is not even tried. Real parts bear less than ideal ones.
 constexpr double longest_step = 30;
+constexpr double longest_noisy_step = 3;
 
 /// The noise of the states is what three quarters of them stay below. One with this many times as
 /// much, such as a ringing that the steps do not follow, is neither moved nor judged.
 constexpr double chaotic_factor = 20;
 
-/// A nudge is this many times that noise, and at most the second share of the states' sizes. It is
-/// cut if a period magnifies it by more than the third number.
-constexpr double nudge_in_noises = 300;
-constexpr double largest_nudge = 1e-2;
+/// Noise matters only once the residual is below this.
+constexpr double near_orbit = 0.05;
+
+/// A nudge is cut if a period magnifies it by more than this.
 constexpr double most_gain = 10;
 
 /// With more doubt in a multiplier near 1, only plain periods can tell whether the orbit is stable.
-constexpr double most_doubt = 0.03;
+constexpr double most_doubt = 0.05;
 
 constexpr std::size_t few_states = 8;
 
 /// A linearisation serves for the multipliers within so many nudges of where it was measured.
 constexpr double reach_in_nudges = 10;
-/// It must predict a second period within this share. If it calls the orbit unstable, that holds
-/// for as many as it takes to double a change, up to the third number.
+/// It must predict a second period within this share.
 constexpr double prediction_miss = 0.3;
+
+/// Where it is noisy and calls the orbit unstable, a change must be seen to grow by this, or by as
+/// much as it does in so many periods.
+constexpr double telling_growth = 30;
 constexpr double most_predicted = 200;
+
+/// It weighs the error from noise against that from curvature.
+double nudge_for(double noise) {
+    return 0.3 * std::sqrt(noise);
+}
 
 Values unit(Values direction) {
     const double length = std::sqrt(dot(direction, direction));
@@ -109,29 +126,32 @@ Task Shooting::rebase() {
     co_return true;
 }
 
-/// The states come out differently whenever ngspice's steps fall differently.
+/// The states come out differently whenever ngspice's steps fall differently. A second difference
+/// shows that, and the curvature with it.
 Task Shooting::measure_noise() {
-    const Values first = plant_.states();
-    const bool arrived =
-        co_await attempt(times(residual_, precision_.noise / 10 / largest(residual_)));
-    const Values again = plant_.states();
-    if (!arrived) {
-        co_return false;
+    const Values nudge = times(residual_, nudge_for(precision_.noise) / largest(residual_));
+    Values bend = times(plant_.states(), -2);
+    for (const double sign : {1.0, -1.0}) {
+        const bool arrived = co_await attempt(times(nudge, sign));
+        if (!arrived) {
+            co_return false;
+        }
+        bend = plus(std::move(bend), 1, plant_.states());
     }
     Values shares(sizes_.size());
     for (std::size_t k = 0; k < sizes_.size(); ++k) {
-        noise_[k] = std::max(noise_[k] / 2, std::abs(again[k] - first[k]));
+        noise_[k] = std::max(noise_[k] / 2, std::abs(bend[k]) / 2);
         shares[k] = noise_[k] / sizes_[k];
         DBG("   state %zu base %.6g size %.3g noise %.2g r %.2g\n", k, base_[k], sizes_[k],
             noise_[k] / sizes_[k], residual_[k]);
     }
     std::ranges::sort(shares);
     floor_ = std::max(precision_.noise, shares[3 * shares.size() / 4]);
-    nudge_ = std::min(nudge_in_noises * floor_, largest_nudge);
+    nudge_ = nudge_for(floor_);
     for (std::size_t k = 0; k < sizes_.size(); ++k) {
         residual_[k] = is_chaotic(k) ? 0 : residual_[k];
     }
-    co_return arrived;
+    co_return true;
 }
 
 Task Shooting::probe(Values direction) {
@@ -182,7 +202,7 @@ Task Shooting::plan() {
 Task Shooting::advance(Outcome& outcome) {
     outcome = Outcome::bad;
     const double length = largest(step_);
-    if (length > longest_step) {
+    if (!(length <= (precision_.is_noisy ? longest_noisy_step : longest_step))) {
         co_return false;
     }
     const bool arrived = co_await attempt(step_);
@@ -245,25 +265,45 @@ Task Shooting::confirm() {
         static_cast<void>(plant_.restore(states));
     }
     if (!holds && largest(residual) > 10 * std::max(nudge_, precision_.promised)) {
-        co_await periods_.shift_section();
-        noise_.clear();
-        origin_.clear();
+        ++relapses_;
+        moved_ = 0;
+        co_await shift_section();
     }
     co_return holds;
 }
 
-Task Shooting::run(int most_cycles) {
-    const int last = periods_.count() + std::min(most_cycles, periods_.left() / 2);
-    leap_ = first_leap;
-    for (bool is_stale = true; periods_.count() < last;) {
-        if (std::exchange(is_stale, false)) {
-            co_await rebase();
-            DBG("rebase at cycle %d t=%.9g r %.3g\n", periods_.count(), plant_.now(),
-                largest(residual_));
-            if (precision_.is_noisy && largest(residual_) > 0) {
-                co_await measure_noise();
-            }
+/// Whether the logic has ended a period in another state than it began with. Then a plain period
+/// undoes what the steps have gained. That comes of a section that lies badly, or of a divider.
+bool Shooting::has_relapsed(double gained) const {
+    return largest(residual_) > relapse_size && largest(residual_) > relapse_factor * gained;
+}
+
+Task Shooting::linearise() {
+    const double gained = moved_ > 0 ? largest(residual_) : never;
+    co_await rebase();
+    DBG("rebase at cycle %d t=%.9g r %.3g\n", periods_.count(), plant_.now(), largest(residual_));
+    if (has_relapsed(gained)) {
+        if (++relapses_ > most_relapses) {
+            co_return false;
         }
+        co_await shift_section();
+        co_await rebase();
+    }
+    if (precision_.is_noisy && largest(residual_) > 0 && largest(residual_) < near_orbit) {
+        co_await measure_noise();
+    }
+    co_return true;
+}
+
+Task Shooting::shift_section() {
+    noise_.clear();
+    origin_.clear();
+    co_return co_await periods_.shift_section();
+}
+
+/// Takes steps for as long as the linearisation holds. True at the orbit.
+Task Shooting::follow() {
+    for (int rough = 0; rough < 2;) {
         bool is_planned = co_await plan();
         if (is_planned && has_converged(precision_.promised)) {
             is_planned = co_await complete_map();
@@ -274,26 +314,40 @@ Task Shooting::run(int most_cycles) {
         if (is_planned && !has_converged(precision_.tolerance)) {
             co_await advance(outcome);
         }
-        if (outcome == Outcome::good) {
+        if (outcome != Outcome::bad && (outcome == Outcome::good || !is_close)) {
+            rough = outcome == Outcome::rough ? rough + 1 : 0;
             continue;
         }
-        is_stale = outcome == Outcome::rough || moved_ > 0 || is_close || leap_ < 4 * least_leap ||
-                   !is_planned;
-        if (outcome == Outcome::bad && !is_close) {
+        if (!is_close) {
             const double taken = moved_ > 0 ? leap_ : 4 * largest(step_) / largest(residual_);
             leap_ = std::max(std::min({leap_, taken, longest_retry}) / 4, least_leap);
-        }
-        if (outcome == Outcome::bad && is_stale) {
-            co_await return_to_base();
-        }
-        if (is_close) {
-            const bool holds = co_await confirm();
-            if (holds) {
-                co_return true;
+            if (is_planned && moved_ == 0 && leap_ > least_leap) {
+                continue;
             }
         }
+        if (outcome == Outcome::bad) {
+            co_await return_to_base();
+        }
+        co_return is_close;
     }
-    co_await return_to_base();
+    co_return false;
+}
+
+Task Shooting::run(int most_cycles) {
+    const int last = periods_.count() + std::min(most_cycles, periods_.left() / 2);
+    leap_ = first_leap;
+    moved_ = 0;
+    relapses_ = 0;
+    for (int crawls = 0;
+         periods_.count() < last && crawls < most_crawls && relapses_ <= most_relapses;) {
+        bool found = co_await linearise();
+        found = found && co_await follow();
+        found = found && co_await confirm();
+        if (found) {
+            co_return true;
+        }
+        crawls = leap_ < 4 * least_leap ? crawls + 1 : 0;
+    }
     co_return false;
 }
 
@@ -329,6 +383,39 @@ Task Shooting::complete_map() {
     co_return true;
 }
 
+/// Of a change of this size along all directions.
+Task Shooting::test_prediction(double size) {
+    Values change(base_.size());
+    for (std::size_t k = 0; k < measured_.size(); ++k) {
+        change = plus(std::move(change), 1, measured_.image(k));
+    }
+    bool arrived = co_await attempt(times(change, size / std::max(largest(change), 1.0)));
+    Values predicted = distance();
+    size = std::max(size, largest(predicted));
+    arrived = arrived && co_await periods_.run(true);
+    predicted = plus(measured_.apply(predicted), 1, residual_);
+    DBG("second period: miss %.3g of %.3g\n", largest(plus(distance(), -1, predicted)), size);
+    co_return arrived&& largest(plus(distance(), -1, predicted)) <= prediction_miss* size;
+}
+
+/// Plain periods must magnify a change along the mode that is said to grow, and keep it so.
+Task Shooting::test_growth() {
+    const double rate = std::log(std::abs(multipliers_.front()));
+    const int count =
+        static_cast<int>(std::min(std::log(telling_growth) / rate, most_predicted)) + 4;
+    Values change = measured_.direction(0);
+    for (int period = 0; period < most_predicted; ++period) {
+        change = unit(measured_.apply(change));
+    }
+    bool arrived = co_await attempt(times(change, nudge_));
+    double most = 0;
+    for (int period = 0; period < count && arrived; ++period) {
+        arrived = co_await periods_.run(true);
+        most = 2 * period >= count ? std::max(most, largest(distance())) : 0;
+    }
+    co_return !arrived || most > nudge_ * std::min(std::exp(rate * count), telling_growth) / 2;
+}
+
 Task Shooting::find_multipliers() {
     const LinearMap near = moved_ <= reach_in_nudges * nudge_ ? measured_ : LinearMap{};
     const Values sizes = sizes_;
@@ -340,29 +427,17 @@ Task Shooting::find_multipliers() {
     }
     bool holds = co_await complete_map();
     multipliers_ = measured_.multipliers();
-    if (doubt() > most_doubt &&
-        (multipliers_.empty() || std::abs(std::abs(multipliers_.front()) - 1) < doubt())) {
-        holds = false;
-    }
-    if (holds && measured_.size() > 0) {
-        Values change(base_.size());
-        for (std::size_t k = 0; k < measured_.size(); ++k) {
-            change = plus(std::move(change), 1, measured_.image(k));
+    if (holds && !multipliers_.empty()) {
+        // Noise may spoil a small change, and curvature a large one. A hidden state spoils both.
+        holds = co_await test_prediction(nudge_);
+        if (!holds) {
+            holds = co_await test_prediction(reach_in_nudges / 2 * nudge_);
         }
-        change = times(change, nudge_ / std::max(largest(change), 1.0));
-        const double growth = std::abs(multipliers_.front());
-        const double count =
-            growth > 1 + doubt() ? std::min(std::log(2) / std::log(growth), most_predicted) : 1;
-        holds = co_await attempt(change);
-        Values predicted = distance();
-        double size = largest(change);
-        for (int period = 0; period < count && holds; ++period) {
-            holds = co_await periods_.run(true);
-            predicted = plus(measured_.apply(predicted), 1, residual_);
-            size = std::max(size, largest(predicted));
+        if (holds && precision_.is_noisy && std::abs(multipliers_.front()) > 1 + doubt()) {
+            holds = co_await test_growth();
         }
-        DBG("second period: miss %.3g of %.3g\n", largest(plus(distance(), -1, predicted)), size);
-        holds = holds && largest(plus(distance(), -1, predicted)) <= prediction_miss * size;
+        holds = holds &&
+                (doubt() <= most_doubt || std::abs(std::abs(multipliers_.front()) - 1) > doubt());
     }
     co_await return_to_base();
     co_return holds;

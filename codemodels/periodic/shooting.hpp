@@ -25,6 +25,9 @@ public:
     /// good step has led.
     Task run(int most_cycles);
 
+    /// The last search has failed as if the logic took several periods to repeat.
+    [[nodiscard]] bool suspects_divider() const { return relapses_ > 1; }
+
     /// Of the orbit. False if the linearisation does not predict two periods in a row, as when a
     /// part remembers something that is not among the states.
     Task find_multipliers();
@@ -49,11 +52,17 @@ private:
     Task attempt(Values change);
     Task probe(Values direction);
     Task measure_noise();
+    Task linearise();
+    Task shift_section();
     Task plan();
+    Task follow();
     Task advance(Outcome& outcome);
     Task confirm();
     Task complete_map();
+    Task test_prediction(double size);
+    Task test_growth();
     Task return_to_base();
+    [[nodiscard]] bool has_relapsed(double gained) const;
     [[nodiscard]] bool is_chaotic(std::size_t state) const;
     [[nodiscard]] bool has_converged(double tolerance);
 
@@ -68,6 +77,7 @@ private:
     double floor_;  ///< The noise of the states, as a share of their sizes.
     double nudge_;
     bool has_moved_section_ = false;
+    int relapses_ = 0;
     Values residual_;  ///< What a period adds to the base.
     Values step_;
     LinearMap map_;

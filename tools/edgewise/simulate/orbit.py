@@ -21,7 +21,7 @@ from edgewise.simulate import simulator, trigger
 from edgewise.simulate.bare_deck import MARK, Deck
 
 # A first look at how a circuit switches takes these shares of its transient, one after the other.
-_LOOKS = (1 / 16, 1)
+_LOOKS = (1 / 16, 1, 8)
 _LOOKED_AT = 0.5
 
 

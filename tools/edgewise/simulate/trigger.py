@@ -46,7 +46,6 @@ def choose(plot: Plot, node: str | None) -> Trigger | None:
 
 
 def _read(name: str, times: Array, values: Array) -> Trigger | None:
-    times, values = (each[times > (times[0] + times[-1]) / 2] for each in (times, values))
     if len(times) < 2 * _INTERVALS:
         return None
     # Spikes are brief, so the levels are taken by time.

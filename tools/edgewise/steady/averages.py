@@ -54,7 +54,7 @@ class Averages:
         return max(self.product(signal, signal), 0.0) ** 0.5
 
     def _weights(self, signal: Sum) -> Array | None:
-        weights = np.zeros(len(self._places))
+        weights = np.zeros(len(self._means))
         for name, factor in signal.items():
             if name not in _GROUND:
                 if names.key(name) not in self._places:

@@ -16,6 +16,8 @@ FIGURES = [*(f"{kind}_{what}" for kind in "vi" for what in ("mean", "rms", "min"
 _ZERO_SHARE = 0.1
 # Of a gate's swing: here the drain has not begun to move.
 _GATE_SHARE = 0.2
+# Of all the power: a current source that takes more is a load.
+_LOAD_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,8 @@ def row_of(part: Part, averages: Averages) -> Row:
     sizes = [averages.rms({pin.current: 1}) for pin in part.pins]
     ranks = sorted(range(len(sizes)), key=lambda place: (-sizes[place], -place))[:2]
     ranks = ranks if part.name[0] not in "ax" or sizes[ranks[-1]] > 0 else ranks[:1]
-    first, *second = (part.pins[place] for place in sorted(ranks))
+    pins = [part.pins[place] for place in sorted(ranks)]
+    first, *second = sorted(pins, key=lambda pin: part.name[0] == "x" and pin.node == "0")
     voltage, current = _between(first, second[0].node if second else "0"), {first.current: 1.0}
     figures = {}
     for kind, signal in (("v", voltage), ("i", current)):
@@ -63,11 +66,14 @@ def check_names(given: Sequence[str], known: Sequence[str]) -> None:
 
 
 def loads_of(rows: Mapping[str, Row], given: Sequence[str]) -> list[str]:
-    """Without names, the parts that are called so, or else the resistor or source that takes most."""
+    """Without names: the parts that are called so and large current sinks, or else the resistor or
+    source that takes most."""
     takers = [name for name, row in rows.items() if row.figures["power"] > 0]
+    taken = sum(rows[name].figures["power"] for name in takers)
     plain = [name for name in takers if name[0] in "rivb"]
     return (list(dict.fromkeys(name.lower() for name in given))
-            or [name for name in takers if "load" in name]
+            or [name for name in takers if "load" in name
+                or (name[0] == "i" and rows[name].figures["power"] > _LOAD_SHARE * taken)]
             or sorted(plain, key=lambda name: rows[name].figures["power"])[-1:])
 
 

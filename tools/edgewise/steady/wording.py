@@ -10,7 +10,7 @@ _MOST_CURVES = 4
 UNITS = {"v": "V", "i": "A", "p": "W"}
 _HEADINGS = {"v_mean": "V mean", "v_rms": "V RMS", "v_peak": "V peak", "i_mean": "I mean",
              "i_rms": "I RMS", "i_peak": "I peak", "power": "Power"}
-# Of the part's own size, or of all the power: what is only the search's tolerance is shown as 0.
+# Of the part's own figures: what is only the search's tolerance is shown as 0.
 _NOISE = {True: 1e-8, False: 1e-5}
 
 
@@ -24,7 +24,8 @@ def lines(state: SteadyState) -> list[str]:
         figures = dict(row.figures)
         for kind in "vi":
             figures[f"{kind}_peak"] = max(figures[f"{kind}_max"], figures[f"{kind}_min"], key=abs)
-        sizes = {"v": abs(figures["v_peak"]), "i": abs(figures["i_peak"]), "p": state.delivered}
+        sizes = {"v": abs(figures["v_peak"]), "i": abs(figures["i_peak"]),
+                 "p": figures["v_rms"] * figures["i_rms"]}
         cells.append([name, *(
             units.show(figures[key] if abs(figures[key]) > noise * sizes[key[0]] else 0.0,
                        UNITS[key[0]], 4) for key in _HEADINGS)])
