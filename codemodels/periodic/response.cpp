@@ -88,7 +88,7 @@ Task Response::measure(Answer& answer) {
     if (degree_ > highest_degree) {
         co_return false;
     }
-    co_await shooting_.rebase();
+    co_await shooting_.rebase(false);
     const std::size_t states = shooting_.residual().size();
     bool arrived = true;
     for (std::size_t injection = 0; injection < request_.inject.size(); ++injection) {

@@ -66,6 +66,7 @@ Search::Search(Plant& plant, Setup setup)
       periods_(plant, {setup_.card.edges, setup_.card.max_cycles, patience(setup_.run),
                        setup_.last_time()}),
       shooting_(periods_),
+      settling_(periods_),
       why_not_shot_(setup_.immovable),
       task_(run()) {
     task_.start();
@@ -178,39 +179,6 @@ Task Search::shoot(int most_cycles) {
     }
 }
 
-/// The states must keep within the tolerance for a fifth of all periods so far, and either move
-/// much less than in the stretch before or only by noise.
-Task Search::settle(int most_cycles) {
-    const Plant::Precision precision = plant_.precision();
-    double last_spread = 0;
-    for (int done = 0; done < most_cycles;) {
-        const int count = std::max(periods_.count() / 4, 8);
-        const Values start = plant_.states();
-        Values moved(start.size());
-        Values sizes = plant_.least_sizes();
-        for (int cycle = 0; cycle < count; ++cycle, ++done) {
-            co_await periods_.run(false);
-            Log::note_peaks(plus(plant_.states(), -1, start), moved);
-            Log::note_peaks(plant_.log().peaks, sizes);
-        }
-        for (std::size_t k = 0; k < moved.size(); ++k) {
-            moved[k] /= sizes[k];
-        }
-        const double spread = largest(moved);
-        if (getenv("DBG"))
-            fprintf(stderr, "settle %d spread %.3g\n", periods_.count(), spread);
-        if (spread <= 3 * precision.noise ||
-            (spread <= precision.promised && spread < last_spread / 2)) {
-            co_return co_await verify();
-        }
-        last_spread = spread;
-        if (periods_.has_poor_section()) {
-            co_await periods_.move_section();
-        }
-    }
-    co_return false;
-}
-
 Task Search::find() {
     if (plant_.now() < at_) {
         co_await plant_.run(at_);
@@ -235,23 +203,6 @@ Task Search::find() {
     }
 }
 
-/// Whether two periods change the states far less than one.
-Task Search::alternates() {
-    const Values first = plant_.states();
-    co_await periods_.run(false);
-    const Values one = plus(plant_.states(), -1, first);
-    co_await periods_.run(false);
-    const Values two = plus(plant_.states(), -1, first);
-    Values sizes = plant_.least_sizes();
-    Log::note_peaks(plant_.log().peaks, sizes);
-    for (std::size_t k = 0; k < sizes.size(); ++k) {
-        if (std::abs(one[k]) > sizes[k] / 2 && std::abs(two[k]) < std::abs(one[k]) / 10) {
-            co_return true;
-        }
-    }
-    co_return false;
-}
-
 /// Where the user has not said how long the period is, it may be a multiple of the apparent one.
 Task Search::try_multiples(int stretch) {
     const bool guesses = setup_.request ? setup_.request->period == 0 && setup_.injected.empty()
@@ -265,14 +216,15 @@ Task Search::try_multiples(int stretch) {
             periods_.set_edges(factor * setup_.card.edges);
         }
         const bool has_next = guesses && factor < largest_multiple;
-        const bool halves = has_next && co_await alternates();
+        const bool halves = has_next && co_await settling_.alternates();
         if (setup_.immovable.empty()) {
             found = was_shot_ =
                 co_await shoot(halves ? cycles_of_a_doubtful_attempt : cycles_of_an_attempt);
         }
         factor_ = factor;
         if (!found && !halves && !(has_next && shooting_.suspects_divider())) {
-            found = co_await settle(stretch);
+            found = co_await settling_.run(stretch);
+            found = found && (settling_.jitter() > 0 || co_await verify());
         }
     }
     if (!found) {
@@ -336,7 +288,12 @@ void Search::tell() {
     }
     const std::string orbit = "a periodic orbit of " + format_number(periods_.length()) + " s";
     const std::string holding = held.empty() ? "" : ", with " + held + " held";
-    if (setup_.has_trigger && rises_ == 0) {
+    if (settling_.jitter() > 0) {
+        say(true, "warning",
+            "found that the periods differ by up to " + format_number(100 * settling_.jitter(), 2) +
+                " % of a peak, and no longer by less. A ringing that the steps do not follow does "
+                "that");
+    } else if (setup_.has_trigger && rises_ == 0) {
         say(true, "warning",
             "has a trigger that does not rise in the orbit. A controller may be on a limit");
     }

@@ -6,6 +6,7 @@
 #include "contract/run.hpp"
 #include "models/settings/steady_state.hpp"
 #include "periodic/request.hpp"
+#include "periodic/settling.hpp"
 #include "periodic/shooting.hpp"
 
 namespace edgewise::periodic {
@@ -64,9 +65,7 @@ private:
     Task find();
     Task find_period(bool is_first);
     Task try_multiples(int stretch);
-    Task alternates();
     Task shoot(int most_cycles);
-    Task settle(int most_cycles);
     Task verify();
     void hold(std::size_t drive);
     void set_multiple(int multiple);
@@ -77,6 +76,7 @@ private:
     double at_;
     Periods periods_;
     Shooting shooting_;
+    Settling settling_;
     double clock_ = 0;  ///< The common period of the drives,
     int multiple_ = 1;  ///< and how many of them the orbit takes.
     int rises_ = 0;     ///< Of the trigger in the orbit.

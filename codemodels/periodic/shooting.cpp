@@ -100,15 +100,14 @@ Task Shooting::attempt(Values change) {
     co_return co_await periods_.run(true);
 }
 
-Task Shooting::rebase() {
+Task Shooting::rebase(bool may_move_section) {
     for (int tries = 0;; ++tries) {
-        has_moved_section_ = tries > 0;
         base_ = plant_.states();
         plant_.save();
         // Trials begin with a restart, and so must the period that they are held against.
         static_cast<void>(plant_.restore(base_));
         co_await periods_.run(false);
-        if (tries > 0 || !periods_.has_poor_section()) {
+        if (tries > 0 || !may_move_section || !periods_.has_poor_section()) {
             break;
         }
         co_await periods_.move_section();
@@ -280,14 +279,14 @@ bool Shooting::has_relapsed(double gained) const {
 
 Task Shooting::linearise() {
     const double gained = moved_ > 0 ? largest(residual_) : never;
-    co_await rebase();
+    co_await rebase(true);
     DBG("rebase at cycle %d t=%.9g r %.3g\n", periods_.count(), plant_.now(), largest(residual_));
     if (has_relapsed(gained)) {
         if (++relapses_ > most_relapses) {
             co_return false;
         }
         co_await shift_section();
-        co_await rebase();
+        co_await rebase(true);
     }
     if (precision_.is_noisy && largest(residual_) > 0 && largest(residual_) < near_orbit) {
         co_await measure_noise();
@@ -419,8 +418,8 @@ Task Shooting::test_growth() {
 Task Shooting::find_multipliers() {
     const LinearMap near = moved_ <= reach_in_nudges * nudge_ ? measured_ : LinearMap{};
     const Values sizes = sizes_;
-    co_await rebase();
-    if (near.size() > 0 && !has_moved_section_) {
+    co_await rebase(false);
+    if (near.size() > 0) {
         sizes_ = sizes;
         residual_ = distance();
         map_ = measured_ = near;

@@ -38,7 +38,7 @@ public:
     [[nodiscard]] double doubt() const { return 3 * floor_ / nudge_ + nudge_; }
 
     /// A plain period, from whose start the trials then begin.
-    Task rebase();
+    Task rebase(bool may_move_section);
     /// Sets the circuit to that start plus a change. All changes are in shares of the states'
     /// sizes.
     [[nodiscard]] bool displace(std::span<const double> change);
@@ -76,7 +76,6 @@ private:
     Values noise_;
     double floor_;  ///< The noise of the states, as a share of their sizes.
     double nudge_;
-    bool has_moved_section_ = false;
     int relapses_ = 0;
     Values residual_;  ///< What a period adds to the base.
     Values step_;

@@ -12,8 +12,8 @@ from support.harness import ROOT, run
 
 COUNT = int(os.environ.get("EDGEWISE_RANDOM_CIRCUITS", 500))
 EXTREMES = [0, -0.0, 1e-300, -1e-300, 1e-30, 1e30, -1e30, 1e99, 1e300, -1e300, "1e999"]
-# What a plausible deck may be refused for. The published formula has no value for some levels.
-NO_SOLUTION = "no consistent state|since as_published"
+# What a plausible deck may be refused for. One published formula has no value for some levels.
+NO_SOLUTION = "no consistent state|since as_published|one steady_state part"
 
 # An `i` is an input, an `o` an output, and a `p` a path from the output's node to a source.
 PINS = {"comparator": "i i o", "hyst_comparator": "i i o", "loop_hyst": "i i o",
@@ -21,7 +21,7 @@ PINS = {"comparator": "i i o", "hyst_comparator": "i i o", "loop_hyst": "i i o",
         "flip_flop": "i i i i o null", "sample_hold": "i i o", "oscillator": "i o",
         "ideal_switch": "i p", "ideal_diode": "p", "freq_table": "i o", "moving_average": "i o",
         "output_stage": "i high low", "real_comparator": "bias bias high low supply",
-        "solver": "null"}
+        "solver": "null", "steady_state": "i"}
 
 
 class Designer:
@@ -164,6 +164,8 @@ class Designer:
                                                     drop_low=self.number(-2, 0)),
             "real_comparator": f"tplh1={self.time(-3, -2)} {stage} "
             + self.some(vos=self.number(-4, -1, signed=True), hyst=self.number(-3, -1)),
+            "steady_state": f"max_cycles={self.random.randint(1, 60)} "
+            + self.some(at=self.time(-2, 0), threshold=self.level(), edges=2),
             "solver": self.some(engine=self.word("auto"), trace="true"),
         }
         return cards[model]

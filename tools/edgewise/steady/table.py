@@ -16,7 +16,7 @@ FIGURES = [*(f"{kind}_{what}" for kind in "vi" for what in ("mean", "rms", "min"
 _ZERO_SHARE = 0.1
 # Of a gate's swing: here the drain has not begun to move.
 _GATE_SHARE = 0.2
-# Of all the power: a current source that takes more is a load.
+# Of a load's power: a part in parallel that takes more is one too.
 _LOAD_SHARE = 0.05
 
 
@@ -66,15 +66,17 @@ def check_names(given: Sequence[str], known: Sequence[str]) -> None:
 
 
 def loads_of(rows: Mapping[str, Row], given: Sequence[str]) -> list[str]:
-    """Without names: the parts that are called so and large current sinks, or else the resistor or
-    source that takes most."""
-    takers = [name for name, row in rows.items() if row.figures["power"] > 0]
-    taken = sum(rows[name].figures["power"] for name in takers)
+    """Without names: the parts that are called so, or else the resistor or source that takes most,
+    and what lies in parallel."""
+    powers = {name: row.figures["power"] for name, row in rows.items()}
+    takers = [name for name, power in powers.items() if power > 0 and name[0] not in "lc"]
     plain = [name for name in takers if name[0] in "rivb"]
-    return (list(dict.fromkeys(name.lower() for name in given))
-            or [name for name in takers if "load" in name
-                or (name[0] == "i" and rows[name].figures["power"] > _LOAD_SHARE * taken)]
-            or sorted(plain, key=lambda name: rows[name].figures["power"])[-1:])
+    if given:
+        return list(dict.fromkeys(name.lower() for name in given))
+    found = [name for name in takers if "load" in name] or sorted(plain, key=powers.__getitem__)[-1:]
+    places = [set(rows[name].voltage) for name in found]
+    return [name for name in takers if name in found or (
+        set(rows[name].voltage) in places and powers[name] > _LOAD_SHARE * powers[found[0]])]
 
 
 def delivered(rows: Mapping[str, Row], loads: Sequence[str]) -> float:
@@ -97,7 +99,7 @@ def turn_on(row: Row, averages: Averages, model_type: str) -> TurnOn | None:
         is_on = _has_risen(gate)
     else:
         return None
-    before = np.abs(voltage[:-1][is_on[1:] & ~is_on[:-1]])
+    before = np.abs(voltage[np.roll(is_on, -1) & ~is_on])
     if len(before) == 0:
         return None
     return TurnOn(float(before.max()), bool(before.max() <= _ZERO_SHARE * np.abs(voltage).max()))

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "periodic/periods.hpp"
+
+namespace edgewise::periodic {
+
+/// Runs plain periods until the circuit repeats by itself.
+class Settling {
+public:
+    explicit Settling(Periods& periods) : periods_(periods), plant_(periods.plant()) {}
+
+    /// False if it has not settled in about so many.
+    Task run(int most_cycles);
+    /// If it repeats only within the noise of ngspice's steps: that, as a share of the states'
+    /// peaks.
+    [[nodiscard]] double jitter() const { return jitter_; }
+
+    /// Whether two periods change the states far less than one.
+    Task alternates();
+
+private:
+    /// How far each state moves in a stretch of periods, and from one to the next.
+    struct Motion {
+        Values spreads;
+        Values jitters;
+    };
+
+    Task watch(int count, Motion& motion);
+    [[nodiscard]] bool only_jitters(const Motion& motion) const;
+
+    Periods& periods_;
+    Plant& plant_;
+    double jitter_ = 0;
+};
+
+}  // namespace edgewise::periodic
