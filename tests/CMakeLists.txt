@@ -25,7 +25,7 @@ endif()
 set(environment "EDGEWISE_BUILD_DIR=${PROJECT_BINARY_DIR}" "EDGEWISE_NGSPICE=${simulator}"
                 PYTHONDONTWRITEBYTECODE=1 OMP_WAIT_POLICY=passive)
 
-foreach(suite simulation exact differential tools fra packaging)
+foreach(suite simulation exact steady differential tools fra packaging)
     add_test(NAME ${suite} WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
              COMMAND "${EDGEWISE_PYTHON}" -m pytest -q -n ${cores} --dist loadgroup tests/${suite})
     set_tests_properties(${suite} PROPERTIES ENVIRONMENT "${environment}")

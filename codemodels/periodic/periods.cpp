@@ -91,7 +91,7 @@ Task Periods::run(bool is_trial) {
     count_one();
     const bool arrived = co_await follow_trigger(limits_.edges, is_trial);
     length_ = arrived && !is_trial ? plant_.now() - began_ : length_;
-    co_return arrived&& plant_.log().rises == limits_.edges;
+    co_return (arrived && plant_.log().rises == limits_.edges);
 }
 
 Task Periods::run_for_length() {

@@ -66,7 +66,7 @@ Search::Search(Plant& plant, Setup setup)
       periods_(plant, {setup_.card.edges, setup_.card.max_cycles, patience(setup_.run),
                        setup_.last_time()}),
       shooting_(periods_),
-      settling_(periods_),
+      settling_(periods_, !setup_.immovable.empty()),
       why_not_shot_(setup_.immovable),
       task_(run()) {
     task_.start();
@@ -153,9 +153,13 @@ Task Search::verify() {
 
 Task Search::shoot(int most_cycles) {
     for (;;) {
-        why_not_shot_ = "Newton's method has not converged";
         bool found = co_await shooting_.run(most_cycles);
-        if (shooting_.suspects_divider()) {
+        if (why_not_shot_.empty()) {
+            why_not_shot_ = "Newton's method has not converged";
+        }
+        if (shooting_.runs_away()) {
+            why_not_shot_ = "a state rises without end, as an open integrator's does";
+        } else if (shooting_.suspects_divider()) {
             why_not_shot_ =
                 "the logic does not repeat with the period. If a divider makes it longer, raise "
                 "edges";

@@ -14,19 +14,55 @@ constexpr double jitters_in_a_spread = 4;
 constexpr double most_jitter = 0.03;
 constexpr double least_decay = 0.7;
 
+/// How the nodes' voltages move from section to section.
+class NodeMotion {
+public:
+    explicit NodeMotion(const Values& voltages)
+        : start_(voltages), last_(voltages), paths_(voltages.size()) {}
+
+    void add(const Values& voltages) {
+        for (std::size_t node = 0; node < voltages.size(); ++node) {
+            paths_[node] += std::abs(voltages[node] - last_[node]);
+        }
+        Log::note_peaks(plus(voltages, -1, start_), spreads_);
+        last_ = voltages;
+    }
+
+    /// A node that goes to and fro throughout a long stretch only shows where the steps fall.
+    [[nodiscard]] double drift(bool is_long) const {
+        const double least_size = std::max(std::min(largest(last_), 1e3) / 100, 1e-3);
+        double most = 0;
+        for (std::size_t node = 0; node < spreads_.size(); ++node) {
+            if (!is_long || paths_[node] < jitters_in_a_spread * spreads_[node]) {
+                most = std::max(most, spreads_[node] / std::max(std::abs(last_[node]), least_size));
+            }
+        }
+        return most;
+    }
+
+private:
+    Values start_;
+    Values last_;
+    Values paths_;
+    Values spreads_;
+};
+
 }  // namespace
 
 Task Settling::watch(int count, Motion& motion) {
     const Values start = plant_.states();
     Values sizes = plant_.least_sizes();
     Values last = start;
+    NodeMotion nodes(plant_.voltages());
     for (int cycle = 0; cycle < count; ++cycle) {
         co_await periods_.run(false);
         const Values states = plant_.states();
         Log::note_peaks(plus(states, -1, start), motion.spreads);
         Log::note_peaks(plus(std::exchange(last, states), -1, states), motion.jitters);
         Log::note_peaks(plant_.log().peaks, sizes);
+        nodes.add(plant_.voltages());
     }
+    motion.drift = has_hidden_states_ ? nodes.drift(count >= long_stretch) : 0;
     for (std::size_t k = 0; k < sizes.size(); ++k) {
         motion.spreads[k] /= sizes[k];
         motion.jitters[k] /= sizes[k];
@@ -36,7 +72,7 @@ Task Settling::watch(int count, Motion& motion) {
 
 bool Settling::only_jitters(const Motion& motion) const {
     const Plant::Precision precision = plant_.precision();
-    return precision.is_noisy &&
+    return precision.is_noisy && motion.drift <= 3 * precision.promised &&
            std::ranges::equal(motion.spreads, motion.jitters, [&](double spread, double jitter) {
                return spread <= std::max(3 * precision.promised,
                                          std::min(jitters_in_a_spread * jitter, most_jitter));
@@ -53,7 +89,7 @@ Task Settling::run(int most_cycles) {
         Motion motion;
         co_await watch(count, motion);
         done += count;
-        const double spread = largest(motion.spreads);
+        const double spread = std::max(largest(motion.spreads), motion.drift);
         if (spread <= 3 * precision.noise ||
             (spread <= precision.promised && spread < last_spread / 2)) {
             co_return true;

@@ -7,7 +7,9 @@ namespace edgewise::periodic {
 /// Runs plain periods until the circuit repeats by itself.
 class Settling {
 public:
-    explicit Settling(Periods& periods) : periods_(periods), plant_(periods.plant()) {}
+    /// States that the plant does not list show only in the voltages of the nodes.
+    Settling(Periods& periods, bool has_hidden_states)
+        : periods_(periods), plant_(periods.plant()), has_hidden_states_(has_hidden_states) {}
 
     /// False if it has not settled in about so many.
     Task run(int most_cycles);
@@ -23,6 +25,7 @@ private:
     struct Motion {
         Values spreads;
         Values jitters;
+        double drift = 0;  ///< Of the node that moves most, as a share of its voltage.
     };
 
     Task watch(int count, Motion& motion);
@@ -30,6 +33,7 @@ private:
 
     Periods& periods_;
     Plant& plant_;
+    bool has_hidden_states_;
     double jitter_ = 0;
 };
 

@@ -1,17 +1,9 @@
 #include "periodic/shooting.hpp"
 
-#include <cstdio>
-#include <cstdlib>
 #include <numbers>
 
 namespace edgewise::periodic {
 namespace {
-
-#define DBG(...)                          \
-    do {                                  \
-        if (getenv("DBG"))                \
-            fprintf(stderr, __VA_ARGS__); \
-    } while (0)
 
 /// Periods in a step. Below the least, plain periods do as well. The most keeps a mode that never
 /// decays from magnifying rounding.
@@ -50,6 +42,12 @@ constexpr double most_gain = 10;
 constexpr double most_doubt = 0.05;
 
 constexpr std::size_t few_states = 8;
+
+/// Of the most that a state has been on the way: its least size. An error signal ends at 0.
+constexpr double lasting_share = 0.03;
+
+/// A state runs away if it has come the way of so many periods and has not slowed down.
+constexpr double runaway_periods = 1e4;
 
 /// A linearisation serves for the multipliers within so many nudges of where it was measured.
 constexpr double reach_in_nudges = 10;
@@ -117,9 +115,12 @@ Task Shooting::rebase(bool may_move_section) {
     sizes_ = plant_.least_sizes();
     Log::note_peaks(plant_.log().peaks, sizes_);
     Log::note_peaks(base_, sizes_);
+    Log::note_peaks(times(sizes_, lasting_share), least_sizes_);
+    Log::note_peaks(least_sizes_, sizes_);
     noise_.resize(sizes_.size());
     origin_ = origin_.empty() ? base_ : origin_;
     residual_ = distance();
+    Log::note_peaks(plus(plant_.states(), -1, base_), fastest_);
     map_ = measured_ = {};
     moved_ = 0;
     co_return true;
@@ -141,8 +142,6 @@ Task Shooting::measure_noise() {
     for (std::size_t k = 0; k < sizes_.size(); ++k) {
         noise_[k] = std::max(noise_[k] / 2, std::abs(bend[k]) / 2);
         shares[k] = noise_[k] / sizes_[k];
-        DBG("   state %zu base %.6g size %.3g noise %.2g r %.2g\n", k, base_[k], sizes_[k],
-            noise_[k] / sizes_[k], residual_[k]);
     }
     std::ranges::sort(shares);
     floor_ = std::max(precision_.noise, shares[3 * shares.size() / 4]);
@@ -173,8 +172,6 @@ Task Shooting::probe(Values direction) {
     }
     if (arrived) {
         const Values image = times(plus(distance(), -1, other), 1 / nudge);
-        DBG("  probe %zu image %.4g along %.6g\n", map_.size(), largest(image),
-            dot(image, direction));
         map_.add(direction, image);
         measured_.add(direction, image);
     }
@@ -206,14 +203,11 @@ Task Shooting::advance(Outcome& outcome) {
     }
     const bool arrived = co_await attempt(step_);
     if (!arrived) {
-        DBG("  trial failed\n");
         co_return false;
     }
     const Values reached = distance();
     const Values residual = plus(reached, -1, step_);
     const double miss = largest(map_.step(plus(residual, -1 / leap_, step_), leap_)) / length;
-    DBG("cycle %d leap %.3g step %.3g r %.3g -> %.3g miss %.3g\n", periods_.count(), leap_, length,
-        largest(residual_), largest(residual), miss);
     if (!(miss < bad_miss)) {
         co_return false;
     }
@@ -258,7 +252,6 @@ Task Shooting::confirm() {
     const double growth =
         map_.size() == 0 ? 1 : std::max(std::abs(map_.multipliers().front()), 1.0);
     const double error = largest(map_.step(residual, most_leap)) / growth;
-    DBG("confirm r %.3g error %.3g (was %.3g)\n", largest(residual), error, error_);
     const bool holds = error <= precision_.promised || largest(residual) <= 3 * floor_ * growth;
     if (!holds) {
         static_cast<void>(plant_.restore(states));
@@ -280,7 +273,6 @@ bool Shooting::has_relapsed(double gained) const {
 Task Shooting::linearise() {
     const double gained = moved_ > 0 ? largest(residual_) : never;
     co_await rebase(true);
-    DBG("rebase at cycle %d t=%.9g r %.3g\n", periods_.count(), plant_.now(), largest(residual_));
     if (has_relapsed(gained)) {
         if (++relapses_ > most_relapses) {
             co_return false;
@@ -332,22 +324,38 @@ Task Shooting::follow() {
     co_return false;
 }
 
+/// The steps take an open integrator so far that its ramp is lost beside its value.
+bool Shooting::has_run_away(std::span<const double> start) const {
+    for (std::size_t k = 0; k < start.size(); ++k) {
+        if (std::abs(residual_[k]) * sizes_[k] > fastest_[k] / 2 &&
+            std::abs(base_[k] - start[k]) > runaway_periods * fastest_[k] &&
+            std::abs(base_[k] - start[k]) > sizes_[k] / 2) {
+            return true;
+        }
+    }
+    return false;
+}
+
 Task Shooting::run(int most_cycles) {
+    const Values start = plant_.states();
     const int last = periods_.count() + std::min(most_cycles, periods_.left() / 2);
     leap_ = first_leap;
     moved_ = 0;
     relapses_ = 0;
+    bool found = false;
     for (int crawls = 0;
-         periods_.count() < last && crawls < most_crawls && relapses_ <= most_relapses;) {
-        bool found = co_await linearise();
+         !found && periods_.count() < last && crawls < most_crawls && relapses_ <= most_relapses;) {
+        found = co_await linearise();
         found = found && co_await follow();
         found = found && co_await confirm();
-        if (found) {
-            co_return true;
-        }
         crawls = leap_ < 4 * least_leap ? crawls + 1 : 0;
     }
-    co_return false;
+    runs_away_ = !base_.empty() && has_run_away(start);
+    if (runs_away_) {
+        static_cast<void>(plant_.restore(start));
+        least_sizes_.clear();
+    }
+    co_return (found && !runs_away_);
 }
 
 /// Newton's method sees a slow mode only if the residual stands out of the noise in it. The way
@@ -393,8 +401,8 @@ Task Shooting::test_prediction(double size) {
     size = std::max(size, largest(predicted));
     arrived = arrived && co_await periods_.run(true);
     predicted = plus(measured_.apply(predicted), 1, residual_);
-    DBG("second period: miss %.3g of %.3g\n", largest(plus(distance(), -1, predicted)), size);
-    co_return arrived&& largest(plus(distance(), -1, predicted)) <= prediction_miss* size;
+    const double miss = largest(plus(distance(), -1, predicted)) / size;
+    co_return (arrived && miss <= prediction_miss);
 }
 
 /// Plain periods must magnify a change along the mode that is said to grow, and keep it so.
@@ -426,6 +434,7 @@ Task Shooting::find_multipliers() {
     }
     bool holds = co_await complete_map();
     multipliers_ = measured_.multipliers();
+    holds = holds && multipliers_.empty() == base_.empty();
     if (holds && !multipliers_.empty()) {
         // Noise may spoil a small change, and curvature a large one. A hidden state spoils both.
         holds = co_await test_prediction(nudge_);

@@ -28,6 +28,9 @@ public:
     /// The last search has failed as if the logic took several periods to repeat.
     [[nodiscard]] bool suspects_divider() const { return relapses_ > 1; }
 
+    /// Or a state has risen without end. Then the circuit stands where that search began.
+    [[nodiscard]] bool runs_away() const { return runs_away_; }
+
     /// Of the orbit. False if the linearisation does not predict two periods in a row, as when a
     /// part remembers something that is not among the states.
     Task find_multipliers();
@@ -63,6 +66,7 @@ private:
     Task test_growth();
     Task return_to_base();
     [[nodiscard]] bool has_relapsed(double gained) const;
+    [[nodiscard]] bool has_run_away(std::span<const double> start) const;
     [[nodiscard]] bool is_chaotic(std::size_t state) const;
     [[nodiscard]] bool has_converged(double tolerance);
 
@@ -73,10 +77,13 @@ private:
     Values base_;
     Values origin_;  ///< The first base.
     Values sizes_;
+    Values least_sizes_;
+    Values fastest_;  ///< The most that a plain period has added to each state.
     Values noise_;
     double floor_;  ///< The noise of the states, as a share of their sizes.
     double nudge_;
     int relapses_ = 0;
+    bool runs_away_ = false;
     Values residual_;  ///< What a period adds to the base.
     Values step_;
     LinearMap map_;

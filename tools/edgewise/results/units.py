@@ -76,7 +76,7 @@ def show(value: complex, unit: str = "", digits: int = 6) -> str:
         return f"{show(abs(value), unit, digits)} ∠ {angle:.{digits}g}°"
     number = float(f"{value.real:.{digits}g}") + 0.0
     power = 3 * math.floor(math.log10(abs(number)) / 3) if number and math.isfinite(number) else 0
-    if power not in _PREFIXES or unit in ("dB", "°", "°C"):
+    if power not in _PREFIXES or unit in ("dB", "°", "°C") or (not unit and 0.1 <= abs(number) < 1):
         power = 0
     space = "" if unit == "°" else " "
     return f"{number / 10.0**power:.{max(digits, 3)}g}{space}{_PREFIXES[power]}{unit}".rstrip()

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from support.harness import ROOT
+from support.harness import ROOT, Result, run
 
 MODELS = """
 .model switch ideal_switch(r_on=10m)
@@ -85,3 +85,30 @@ ORBITS = {
         .model schottky d(is=5u n=1.1 rs=20m cjo=200p)""", "g", 10e-6, "threshold=5", False),
     "flyback": Orbit(example("fra/flyback"), "drive", 19.2e-6, "threshold=5", False, 32),
 }
+
+
+@dataclass(frozen=True)
+class Found:
+    """A run, and what the part has said of its search."""
+
+    result: Result
+    text: str
+
+    @property
+    def period(self):
+        return float(re.search(r"orbit of (\S+) s", self.text)[1])
+
+    @property
+    def cycles(self):
+        return int(re.search(r"in (\d+) periods", self.text)[1])
+
+    @property
+    def multiplier(self):
+        found = re.search(r"multiplier (?:is|of) (\S+?)(?: \+- (\S+)j)?\.$", self.text)
+        return found and complex(float(found[1]), float(found[2] or 0))
+
+
+def search(deck, engine, warns=False):
+    result = run(deck, environment={"EDGEWISE_ENGINE": engine})
+    assert result.plots and len(result.messages) == 1 + warns, result.log
+    return Found(result, result.messages[-1])
