@@ -58,6 +58,7 @@ struct Drive {
     double period = 0;       ///< 0 if it does not repeat for ever.
     double start = 0;        ///< From when on it does.
     double last_change = 0;  ///< Within the run.
+    bool is_known = true;    ///< Otherwise it may move at any time.
     bool can_hold = true;
     bool is_held = false;
 };

@@ -138,16 +138,12 @@ Task Search::verify() {
             why_not_shot_ = plant_.voltage_name(node) +
                             " does not repeat with the period. If a "
                             "divider makes it longer, raise edges";
+            seems_longer_ = true;
             co_return false;
         }
     }
-    if (!setup_.metered.empty()) {
-        for (const std::string& name : setup_.metered_names) {
-            answer_.add("unknown", name);
-        }
-        answer_.add("means", meter.moments());
-        answer_.add("products", meter.products());
-    }
+    means_ = meter.moments();
+    products_ = meter.products();
     co_return true;
 }
 
@@ -211,30 +207,58 @@ Task Search::find() {
 Task Search::try_multiples(int stretch) {
     const bool guesses = setup_.request ? setup_.request->period == 0 && setup_.injected.empty()
                                         : !setup_.has_trigger;
-    const int first = multiple_;
-    bool found = false;
-    for (int factor = 1; factor <= (guesses ? largest_multiple : 1) && !found; factor *= 2) {
-        if (factor > 1 && periods_.is_clocked()) {
-            set_multiple(factor * first);
-        } else if (factor > 1) {
-            periods_.set_edges(factor * setup_.card.edges);
+    first_multiple_ = multiple_;
+    factor_ = 1;
+    bool found = co_await try_period(stretch, guesses);
+    // Only a sign of a longer period justifies the longer trials.
+    while (!found && guesses && seems_longer_ && factor_ < largest_multiple) {
+        set_factor(2 * factor_);
+        found = co_await try_period(stretch, factor_ < largest_multiple);
+    }
+    // What has only been slow to settle repeats with a shorter period too.
+    const int longest = factor_;
+    while (found && factor_ > 1) {
+        set_factor(factor_ / 2);
+        const bool repeats = co_await settling_.repeats();
+        if (!repeats || !co_await verify()) {
+            set_factor(2 * factor_);
+            co_await verify();
+            break;
         }
-        const bool has_next = guesses && factor < largest_multiple;
-        const bool halves = has_next && co_await settling_.alternates();
-        if (setup_.immovable.empty()) {
-            found = was_shot_ =
-                co_await shoot(halves ? cycles_of_a_doubtful_attempt : cycles_of_an_attempt);
-        }
-        factor_ = factor;
-        if (!found && !halves && !(has_next && shooting_.suspects_divider())) {
-            found = co_await settling_.run(stretch);
-            found = found && (settling_.jitter() > 0 || co_await verify());
-        }
+    }
+    if (factor_ < longest) {
+        found = co_await try_period(stretch, false);
     }
     if (!found) {
         periods_.set_edges(setup_.card.edges);
     }
     co_return found;
+}
+
+void Search::set_factor(int factor) {
+    factor_ = factor;
+    if (periods_.is_clocked()) {
+        set_multiple(factor * first_multiple_);
+    } else {
+        periods_.set_edges(factor * setup_.card.edges);
+    }
+}
+
+Task Search::try_period(int stretch, bool may_be_longer) {
+    const bool halves = may_be_longer && co_await settling_.alternates();
+    seems_longer_ = halves;
+    was_shot_ = setup_.immovable.empty() &&
+                co_await shoot(halves ? cycles_of_a_doubtful_attempt : cycles_of_an_attempt);
+    seems_longer_ = seems_longer_ || shooting_.suspects_divider();
+    if (was_shot_ || (may_be_longer && seems_longer_)) {
+        co_return was_shot_;
+    }
+    const bool has_settled = co_await settling_.run(stretch);
+    if (has_settled) {
+        co_return settling_.jitter() > 0 || co_await verify();
+    }
+    seems_longer_ = may_be_longer && co_await settling_.repeats_later(largest_multiple / factor_);
+    co_return false;
 }
 
 Task Search::run() {
@@ -268,7 +292,7 @@ void Search::tell() {
     answer_.add("cycles", periods_.count());
     std::string held;
     for (const Drive& drive : setup_.drives) {
-        if (drive.is_held && (drive.period > 0 || drive.last_change > at_)) {
+        if (drive.is_held && (drive.period > 0 || drive.last_change > at_ || !drive.is_known)) {
             held.append(held.empty() ? "" : ", ").append(drive.name);
         }
     }
@@ -278,20 +302,27 @@ void Search::tell() {
             messages_.push_back({is_warning, setup_.name + " " + text + "."});
         }
     };
+    const std::string holding = held.empty() ? "" : ", with " + held + " held";
     if (!failure_.empty()) {
         const bool has_cause = !why_not_shot_.empty() && why_not_shot_ != failure_;
         say(true, "failure",
-            "found no periodic orbit, since " + failure_ +
+            "found no periodic orbit" + holding + ", since " + failure_ +
                 (has_cause ? ". Shooting failed, since " + why_not_shot_ : ""));
         return;
     }
     answer_.add("period", periods_.length());
     answer_.add("multiple", multiple_);
+    if (!means_.empty()) {
+        for (const std::string& name : setup_.metered_names) {
+            answer_.add("unknown", name);
+        }
+        answer_.add("means", means_);
+        answer_.add("products", products_);
+    }
     if (periods_.is_clocked()) {
         answer_.add("clocked", 1);
     }
     const std::string orbit = "a periodic orbit of " + format_number(periods_.length()) + " s";
-    const std::string holding = held.empty() ? "" : ", with " + held + " held";
     if (settling_.jitter() > 0) {
         say(true, "warning",
             "found that the periods differ by up to " + format_number(100 * settling_.jitter(), 2) +

@@ -65,10 +65,12 @@ private:
     Task find();
     Task find_period(bool is_first);
     Task try_multiples(int stretch);
+    Task try_period(int stretch, bool may_be_longer);
     Task shoot(int most_cycles);
     Task verify();
     void hold(std::size_t drive);
     void set_multiple(int multiple);
+    void set_factor(int factor);
     void tell();
 
     Plant& plant_;
@@ -77,11 +79,15 @@ private:
     Periods periods_;
     Shooting shooting_;
     Settling settling_;
-    double clock_ = 0;  ///< The common period of the drives,
-    int multiple_ = 1;  ///< and how many of them the orbit takes.
-    int rises_ = 0;     ///< Of the trigger in the orbit.
-    int factor_ = 1;    ///< By which the period has had to be lengthened.
+    double clock_ = 0;        ///< The common period of the drives,
+    int multiple_ = 1;        ///< and how many of them the orbit takes.
+    int rises_ = 0;           ///< Of the trigger in the orbit.
+    int factor_ = 1;          ///< By which the period has had to be lengthened.
+    int first_multiple_ = 1;  ///< Before that.
+    bool seems_longer_ = false;
     bool was_shot_ = false;
+    Values means_;
+    Values products_;
     std::string why_not_shot_;
     std::string failure_;
     Answer answer_;

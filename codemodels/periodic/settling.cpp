@@ -107,6 +107,24 @@ Task Settling::run(int most_cycles) {
     co_return false;
 }
 
+Task Settling::repeats() {
+    Motion motion;
+    co_await watch(1, motion);
+    co_return largest(motion.spreads) <= 10 * std::max(plant_.precision().promised, jitter_);
+}
+
+Task Settling::repeats_later(int count) {
+    const Values start = plant_.voltages();
+    double farthest = 0;
+    double last = 0;
+    for (int cycle = 0; cycle < count; ++cycle) {
+        co_await periods_.run(false);
+        last = largest(plus(plant_.voltages(), -1, start));
+        farthest = std::max(farthest, last);
+    }
+    co_return last < farthest / 10;
+}
+
 Task Settling::alternates() {
     const Values first = plant_.states();
     co_await periods_.run(false);

@@ -19,6 +19,10 @@ public:
 
     /// Whether two periods change the states far less than one.
     Task alternates();
+    /// Whether one period leaves the states as they are.
+    Task repeats();
+    /// Whether so many periods bring the circuit back far more closely than one.
+    Task repeats_later(int count);
 
 private:
     /// How far each state moves in a stretch of periods, and from one to the next.

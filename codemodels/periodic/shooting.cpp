@@ -43,6 +43,10 @@ constexpr double most_doubt = 0.05;
 
 constexpr std::size_t few_states = 8;
 
+/// In the least noise: what each of so many periods must add to a state that drifts.
+constexpr double least_drift = 2;
+constexpr int periods_of_a_drift = 5;
+
 /// Of the most that a state has been on the way: its least size. An error signal ends at 0.
 constexpr double lasting_share = 0.03;
 
@@ -241,6 +245,26 @@ Task Shooting::return_to_base() {
     co_return co_await attempt(Values(base_.size()));
 }
 
+/// The trials take a kink for noise, as where a diode is about to conduct. But noise does not move
+/// a state the same way in one plain period after another.
+Task Shooting::drifts(Values last) {
+    Values least(last.size(), never);
+    const Values first = plus(plant_.states(), -1, last);
+    for (int period = 0;; ++period) {
+        const Values change = plus(plant_.states(), -1, last);
+        for (std::size_t k = 0; k < least.size(); ++k) {
+            least[k] =
+                change[k] * first[k] > 0 ? std::min(least[k], std::abs(change[k]) / sizes_[k]) : 0;
+        }
+        const bool moves = largest(least) > least_drift * precision_.noise;
+        if (!moves || period == periods_of_a_drift) {
+            co_return moves;
+        }
+        last = plant_.states();
+        co_await periods_.run(false);
+    }
+}
+
 /// With a period that nothing has touched. If it fails, the search goes on from its start. If it
 /// fails by far, the logic was in another state at the base, and the section lies badly.
 Task Shooting::confirm() {
@@ -253,6 +277,10 @@ Task Shooting::confirm() {
         map_.size() == 0 ? 1 : std::max(std::abs(map_.multipliers().front()), 1.0);
     const double error = largest(map_.step(residual, most_leap)) / growth;
     const bool holds = error <= precision_.promised || largest(residual) <= 3 * floor_ * growth;
+    if (holds && growth == 1 && precision_.is_noisy && co_await drifts(states)) {
+        noise_.assign(noise_.size(), 0);
+        co_return false;
+    }
     if (!holds) {
         static_cast<void>(plant_.restore(states));
     }

@@ -61,6 +61,7 @@ private:
     Task follow();
     Task advance(Outcome& outcome);
     Task confirm();
+    Task drifts(Values last);
     Task complete_map();
     Task test_prediction(double size);
     Task test_growth();

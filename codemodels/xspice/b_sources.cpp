@@ -72,15 +72,18 @@ struct Line {
 
 Line line_of(const INPparseNode& node, const Line& left, const Line& right) {
     const auto scaled = [](double slope, double factor) { return slope == 0 ? 0 : slope * factor; };
+    const auto sum = [](double a, double b) {
+        return std::abs(a + b) < 1e-14 * std::abs(a) ? 0 : a + b;
+    };
     switch (node.type) {
         case PT_CONSTANT:
             return {node.constant};
         case PT_TIME:
             return {.slope = 1};
         case PT_PLUS:
-            return {left.value + right.value, left.slope + right.slope};
+            return {left.value + right.value, sum(left.slope, right.slope)};
         case PT_MINUS:
-            return {left.value - right.value, left.slope - right.slope};
+            return {left.value - right.value, sum(left.slope, -right.slope)};
         case PT_TIMES:
             return {left.value * right.value,
                     scaled(left.slope, right.value) + scaled(right.slope, left.value)};
@@ -109,6 +112,14 @@ std::optional<std::vector<double>> periods_of(const IFparseTree& expression) {
         if (is_sine && std::abs(argument.slope) > 0) {
             periods.push_back(2 * std::numbers::pi / std::abs(argument.slope));
             last = {};
+        }
+        // A staircase is a straight line and a sawtooth.
+        const bool rounds =
+            node->type == PT_FUNCTION &&
+            (node->funcnum == PTF_FLOOR || node->funcnum == PTF_CEIL || node->funcnum == PTF_NINT);
+        if (rounds && std::abs(argument.slope) > 0) {
+            periods.push_back(1 / std::abs(argument.slope));
+            last = {.slope = argument.slope};
         }
         lines[node] = last;
     }

@@ -16,8 +16,8 @@ namespace edgewise::xspice {
 /// Whether it is a constant plus constant multiples of voltages and currents.
 [[nodiscard]] bool is_linear(const IFparseTree& expression);
 
-/// None if it does not read `time`. Otherwise the periods of its sines and cosines of the time,
-/// which are none at all if it reads the time in any other way too.
+/// None if it does not read `time`. Otherwise the periods of its sines, cosines and sawtooths of
+/// the time, which are none at all if it reads the time in any other way too.
 [[nodiscard]] std::optional<std::vector<double>> periods_of(const IFparseTree& expression);
 
 [[nodiscard]] bool calls_ddt(const IFparseTree& expression);

@@ -50,7 +50,7 @@ void add_drives(CKTcircuit& ckt, const StockPart& part, OrbitOrder& order) {
         const IFparseTree* expression = expression_of(ckt, part.description(), part.instance());
         const auto periods = expression == nullptr ? std::nullopt : periods_of(*expression);
         if (periods && periods->empty()) {
-            add({.name = part.name(), .last_change = stop}, {});
+            add({.name = part.name(), .last_change = stop, .is_known = false}, {});
         }
         for (const double period : periods.value_or(std::vector<double>{})) {
             add({.name = part.name(), .period = period, .can_hold = periods->size() == 1}, {});
@@ -62,7 +62,7 @@ void add_drives(CKTcircuit& ckt, const StockPart& part, OrbitOrder& order) {
             const exact::Network::Source source = read_source(ckt, part);
             add(periodic::drive_of(source, stop), source.waveform);
         } catch (const Obstacle&) {
-            add({.name = part.name(), .last_change = stop}, {});
+            add({.name = part.name(), .last_change = stop, .is_known = false}, {});
         }
         ckt.CKTtime = time;
         part.load();

@@ -48,6 +48,8 @@ def measure(
     vectors, unmeasured = [Vector("period", "time", np.array([state.orbit.period]))], {}
     if state.efficiency is None:
         unmeasured["efficiency"] = "no source delivers power to a load"
+    elif state.imbalance:
+        unmeasured["efficiency"] = state.imbalance
     else:
         vectors.insert(0, Vector("efficiency", "notype", np.array([state.efficiency])))
     for found in filter(None, (_FIGURE.fullmatch(name.lower()) for name in dict.fromkeys(wanted))):

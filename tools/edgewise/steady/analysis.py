@@ -16,6 +16,7 @@ from edgewise.steady import ammeters, table
 from edgewise.steady.averages import Averages
 
 MOST_CYCLES = 10_000
+_MOST_STORED = 0.005
 # For a deck without a transient: steps in the given period, and periods in the run.
 _STEPS, _PERIODS = 200, 100
 
@@ -33,6 +34,17 @@ class SteadyState:
     @property
     def is_stable(self) -> bool:
         return "unstable" not in self.orbit.answer
+
+    @property
+    def imbalance(self) -> str | None:
+        """Says so if capacitors and coils do not end the period with the energy that they had."""
+        powers = {name: row.figures["power"] for name, row in self.rows.items() if name[0] in "cl"}
+        stored = sum(powers.values())
+        if not self.loads or not 0 < _MOST_STORED * self.delivered < abs(stored):
+            return None
+        return (f"the capacitors and coils {'take' if stored > 0 else 'give'} "
+                f"{abs(stored) / self.delivered:.1%} of the delivered power, where a true orbit "
+                "has none. The powers are in doubt by as much. Try a smaller largest step")
 
     @property
     def efficiency(self) -> float | None:
@@ -67,8 +79,8 @@ def analyse(
     turn_ons = {name: found for name, row in rows.items()
                 if (found := table.turn_on(row, averages, types.get(row.part.model, "")))}
     loads = table.loads_of(rows, loads)
-    return SteadyState(orbit, finder, _own_signals(orbit.plot), rows, turn_ons, loads,
-                       table.delivered(rows, loads))
+    delivered = table.delivered(rows, loads)
+    return SteadyState(orbit, finder, _own_signals(orbit.plot), rows, turn_ons, loads, delivered)
 
 
 def _own_signals(plot: Plot) -> Plot:

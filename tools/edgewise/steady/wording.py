@@ -51,7 +51,8 @@ def lines(state: SteadyState) -> list[str]:
 
 def warnings(state: SteadyState) -> list[str]:
     own = [f"The search {text}." for text in state.orbit.answer.get("warning", [])]
-    return [*state.orbit.run.messages, *own]
+    doubts = [f"Warning: {state.imbalance}."] if state.imbalance else []
+    return [*state.orbit.run.messages, *own, *doubts]
 
 
 def panes(state: SteadyState) -> list[list[str]]:
