@@ -53,7 +53,7 @@ Task Response::differentiate(const Cause& cause, double share, Effect& effect) {
         effect = {times(plus(effect.change, -1, other.change), 0.5 / amplitude),
                   times(plus(effect.moments, -1, other.moments), 0.5 / amplitude)};
     }
-    co_return up&& down;
+    co_return (up && down);
 }
 
 /// So that it moves the states by a nudge.

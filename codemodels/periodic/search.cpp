@@ -303,6 +303,7 @@ void Search::tell() {
         }
     };
     const std::string holding = held.empty() ? "" : ", with " + held + " held";
+    answer_.add("held", held);
     if (!failure_.empty()) {
         const bool has_cause = !why_not_shot_.empty() && why_not_shot_ != failure_;
         say(true, "failure",

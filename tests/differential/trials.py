@@ -114,7 +114,8 @@ def driving(circuit, dice):
         ours = ideal_driver(dice, circuit.low, circuit.high, circuit.period, level)
     edges = sine_crossings(1 / circuit.period, level, stop) + delay + length / 2
     twins = switched_twins("d", circuit.low, circuit.high, edges,
-                           length if length > circuit.edge else 0, circuit.edge or TWIN_EDGES[0] * circuit.step)
+                           length if length > circuit.edge else 0,
+                           circuit.edge or TWIN_EDGES[0] * circuit.step)
     return dict(circuit=circuit.parts, twins=twins, ours=ours,
                 pacer="" if circuit.edge else pacer(circuit.low, circuit.high, circuit.step),
                 edges=edges[edges < stop], middle=(circuit.low + circuit.high) / 2,

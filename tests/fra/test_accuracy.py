@@ -12,6 +12,9 @@ from fra.references import voltage_mode_buck
 from support.harness import simulate
 
 
+both_methods = pytest.mark.parametrize("method", [[], ["--tones"]], ids=["linearised", "tones"])
+
+
 def assert_true(outcome, reference):
     """Within 0.1 dB and 1 degree, and within the printed error."""
     misses = outcome.misses(reference)
@@ -29,20 +32,23 @@ def by_ac(deck, source, ratio):
     return reference
 
 
+@both_methods
 @pytest.mark.parametrize("name", CONVERTERS)
-def test_from_a_500th_to_four_tenths_of_the_switching_frequency(fra, name):
+def test_from_a_500th_to_four_tenths_of_the_switching_frequency(fra, name, method):
     deck, switching, reference = CONVERTERS[name]()
-    outcome = fra(deck, switching / 500, 0.4 * switching)
+    outcome = fra(deck, switching / 500, 0.4 * switching, *method)
     assert_true(outcome, reference)
+    assert ("linearised period. A second" in outcome.out) == (not method)
     assert outcome.plot.scale == pytest.approx(np.geomspace(1 / 500, 0.4, 25) * switching, rel=0.12)
-    (found,) = outcome.figures(r"switches at (\S+) [kM]Hz")
+    (found,) = outcome.figures(r"(?:switches|repeats) at (\S+) [kM]Hz")
     assert found * (1e6 if switching > 5e5 else 1e3) == pytest.approx(switching, rel=0.01)
     assert max(outcome.figures(r"changed the gain by at most (\S+) %")) < 0.5
 
 
-def test_the_margins_are_those_of_the_sampled_data_loop(fra):
+@both_methods
+def test_the_margins_are_those_of_the_sampled_data_loop(fra, method):
     """Near half the switching frequency, with tones beyond it and beyond the ripple itself."""
-    outcome = fra(example("buck"), "2k", "150k")
+    outcome = fra(example("buck"), "2k", "150k", *method)
     misses = outcome.misses(voltage_mode_buck)
     assert (misses <= outcome.errors).all() and misses[0, outcome.plot.scale < 55e3].max() < 0.1
     crossover = brentq(lambda f: abs(voltage_mode_buck([f])[0]) - 1, 5e3, 2e4)
@@ -65,10 +71,39 @@ def test_a_gain_margin_near_half_the_switching_frequency_is_marked(fra):
 
 
 @pytest.mark.parametrize("analysis", ["", ".tran 1u 1m", ".options method=gear\n.tran 1u 100u"])
-def test_a_linear_loop_over_five_decades_is_as_ac_says(fra, analysis):
-    outcome = fra(LINEAR + analysis, "20", "2meg", "--points", 4)
-    assert_true(outcome, by_ac(LINEAR, "vinj", lambda plot: -plot["out"] / plot["top"]))
+@both_methods
+def test_a_linear_loop_over_five_decades_is_as_ac_says(fra, analysis, method):
+    def loop(plot):
+        """By Middlebrook's rule, since the divider of 100k loads the output."""
+        loading = 1 / (1 + 2j * np.pi * plot.scale * 200e-9) / 100e3
+        return (-plot["out"] / plot["top"] - loading) / (1 + loading)
+
+    outcome = fra(LINEAR + analysis, "20", "2meg", "--points", 4, *method)
+    assert_true(outcome, by_ac(LINEAR, "vinj", loop))
     assert "does not switch" in outcome.out
+
+
+@both_methods
+def test_a_break_that_is_loaded(fra, method):
+    deck = """loaded\nvr ref 0 1\ng1 0 x ref fb 1m\nrx x 0 100k\ncx x 0 10n\ng2 0 out x 0 1m
+        ro out 0 1k\nco out 0 10n\nvinj fb out 0\nrf fb 0 1k\n.tran 0.2u 2m\n"""
+    assert_true(fra(deck, "1k", "100k", "--points", 4, *method),
+                lambda f: 50 / (1 + 2j * np.pi * f * 1e-3) / (1 + 2j * np.pi * f * 5e-6))
+
+
+def test_a_loop_that_carries_the_ripple_of_the_mains(fra):
+    """A PFC stage. Its averaged model leaves the ripple out, and so holds only within 0.1 dB."""
+    deck = """pfc\nvac l 0 sin(0 325.27 50)\nb1 0 out i=v(l)*v(l)*v(ton)*1u/800u/max(v(out),100)
+        co out 0 150u ic=400\nrl out 0 800\nvref ref 0 400\nvinj fb out 0\nac %vd(ref fb) ton comp
+        .model comp laplace(gain=0.3 num=[1 0.05] den=[0 1 5m] history=3.06 out_min=0.2 out_max=8)
+        .tran 200u 1 uic\n"""
+
+    def averaged(frequencies):
+        s = 2j * np.pi * frequencies
+        return 0.3 * (1 + 0.05 * s) / (s * (1 + 5e-3 * s)) * 0.1653 / (150e-6 * s + 2.5e-3)
+
+    decibels, degrees = fra(deck, 1, 10).misses(averaged)
+    assert decibels.max() < 0.1 and degrees.max() < 1
 
 
 def test_every_crossing_is_reported(fra):
@@ -144,7 +179,7 @@ def test_other_responses(fra, source, signals, factor):
 def test_parts_of_the_window_on_several_cores_give_the_same_curve(fra, monkeypatch):
     monkeypatch.setattr("edgewise.fra.workshop._WORTH_SPLITTING", 1e-3)
     deck, _, reference = CONVERTERS["hysteretic buck"]()
-    assert_true(fra(deck, 400, "20k", "-j", 3), reference)
+    assert_true(fra(deck, 400, "20k", "-j", 3, "--tones"), reference)
 
 
 @pytest.mark.xdist_group("flyback")

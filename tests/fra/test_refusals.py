@@ -54,7 +54,8 @@ def changed(old, new, deck=BUCK):
     ],
 )
 def test_a_loop_that_does_not_work_is_named_for_what_it_does(fra, deck, words):
-    outcome = fra(deck, "2k", "20k", "--timeout", 8 if words == "not settled" else 100)
+    outcome = fra(deck, "2k", "20k", "--timeout",
+                  *([8, "--tones"] if words == "not settled" else [100]))
     assert outcome.code == 1 and re.search(f"(is|has) ({words})", outcome.err), outcome.err
     assert not outcome.out and not Path("gain.raw").exists()
 
@@ -70,8 +71,8 @@ def test_a_loop_that_does_not_work_is_named_for_what_it_does(fra, deck, words):
         (changed("Rload out", "Vx out load 0\nRload load"), "vx", [], "in no loop"),
         (changed("Vref ref 0", "Vx ref set 0\nVref set 0"), "vx", [], "in no loop"),
         (changed("Rload", "Ix out 0 0\nRload"), "ix", [], "give --output"),
-        (BUCK, "vinj", ["--from", "1m"], "would take hours"),
-        (BUCK, "vinj", ["--from", "3", "--timeout", "5"], "would take about"),
+        (BUCK, "vinj", ["--from", "1m", "--tones"], "would take hours"),
+        (BUCK, "vinj", ["--from", "3", "--timeout", "5", "--tones"], "would take about"),
         (BUCK, "vinj", ["--from", "1meg"], "lies above"),
         (BUCK, "vinj", ["--points", "1000"], "more than the 400"),
         (BUCK, "vinj", ["--input", "fb"], "needs --output"),
@@ -178,11 +179,18 @@ def test_a_second_phase_and_a_strange_clock_are_no_subharmonic(fra):
 
 def test_a_tran_command_with_a_variable_sets_the_settling_time(fra):
     deck = changed(".tran 500n 3m 2.9m 500n", ".control\nlet stop=4m\ntran 500n $&stop\n.endc")
-    assert "settled after 4 ms" in fra(deck, "10k", "20k").out
+    assert "settled after 4 ms" in fra(deck, "10k", "20k", "--tones").out
 
 
-def test_swapped_nodes_are_pointed_out(fra):
-    assert "swapped" in fra(changed("fb out 0", "out fb 0"), "5k", "20k").err
+def test_swapped_nodes_give_the_same_loop_gain_or_are_pointed_out(fra):
+    deck = changed("fb out 0", "out fb 0")
+    assert fra(deck, "5k", "20k").misses(voltage_mode_buck)[0].max() < 0.02
+    assert "swapped" in fra(deck, "5k", "20k", "--tones").err
+
+
+def test_a_source_that_is_held_is_named(fra):
+    deck = changed("Vref ref 0", "Bdrift ref set v=time*1m\nVref set 0")
+    assert "with bdrift held" in fra(deck, "5k", "20k").out
 
 
 def test_the_rawfile_serves_plot_and_compare(fra):

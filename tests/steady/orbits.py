@@ -32,7 +32,8 @@ class Orbit:
 
 
 def clock(duty, frequency="100k"):
-    return f'aclock null g clock\n.model clock oscillator(shape="square" freq={frequency} duty={duty})\n'
+    return ("aclock null g clock\n"
+            f'.model clock oscillator(shape="square" freq={frequency} duty={duty})\n')
 
 
 def example(name):

@@ -70,7 +70,7 @@ def test_the_powers_add_up_to_zero(steady, name):
 
 
 @pytest.mark.parametrize("frequency, is_soft", [("80k", True), ("30k", False)])
-def test_an_llc_switches_at_zero_voltage_only_where_its_tank_is_inductive(steady, frequency, is_soft):
+def test_an_llc_switches_at_zero_voltage_only_with_an_inductive_tank(steady, frequency, is_soft):
     circuit = deck_of("llc").replace("80k", frequency).replace(
         "%gd(in x) switch", "%gd(in x) late\nadh %gd(x in) diode\nadl %gd(0 x) diode\ncx x 0 100p"
     ).replace("%gd(x 0) other", "%gd(x 0) later\n.model late ideal_switch(r_on=0.1 delay_rise=200n)"

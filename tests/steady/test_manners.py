@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from steady.orbits import MODELS, ORBITS, Orbit, clock, search
+from steady.orbits import MODELS, Orbit, clock, search
 from support.harness import run, simulate
 
 pytestmark = pytest.mark.parametrize("engine", ["exact", "ngspice"])
@@ -30,7 +30,8 @@ def test_a_source_is_held_and_then_goes_on(source, engine):
     deck = f"{LAG}{source}\nr2 step slow 1k\nc2 slow 0 1u\n{STEADY.format('')}.tran 0.2u 100u uic"
     result = search(deck, "" if source[0] == "b" else engine).result
     assert result.at("step", [0, 49e-6, 50.5e-6, 52e-6]) == approx([1, 1, 2, 3], abs=1e-5)
-    assert result.at("slow", [0, 50e-6, 100e-6]) == approx([1, 1, 1 - 2 * np.expm1(-0.0495)], abs=2e-4)
+    assert result.at("slow", [0, 50e-6, 100e-6]) == approx(
+        [1, 1, 1 - 2 * np.expm1(-0.0495)], abs=2e-4)
 
 
 def test_the_mains_is_held_behind_a_fast_trigger(engine):
@@ -52,7 +53,8 @@ def test_a_start_time_and_a_second_run(start, engine):
 
 
 def test_a_halted_run_goes_on(engine):
-    deck = f"{LAG}v2 step 0 pwl(0 0 60u 0 61u 1)\nr2 step 0 1k\n{STEADY.format('')}.tran 1u 100u uic"
+    deck = (f"{LAG}v2 step 0 pwl(0 0 60u 0 61u 1)\nr2 step 0 1k\n"
+            f"{STEADY.format('')}.tran 1u 100u uic")
     result = simulate(deck, "stop when time > 32u", "run", "delete all", "alter r2 2k", "resume",
                       allow="found a periodic", environment={"EDGEWISE_ENGINE": engine})
     assert result.scale[-1] == approx(100e-6) and result["out"] == approx(0.5, abs=1.3e-3)
@@ -89,14 +91,11 @@ def test_without_an_orbit_it_warns_and_the_run_ends(circuit, trigger, cause, eng
 
 
 def test_a_trial_that_fails_does_not_end_the_run(engine):
-    """Beyond 6 V the relay throws itself back, and the first long step goes there."""
-    trap = ("vhigh high 0 1\nrpull high y 1k\ne2 c y out 0 1\natrap c %gd(y 0) trap\n"
-            ".model trap ideal_switch(threshold=7.5)")
-    orbit = ORBITS["multiplier"]
-    circuit = f"vin in 0 sin(0 6 1k)\nrs in s 1k\nad %gd(s out) diode\nc1 out 0 1m\ni1 0 out 1u\n{trap}"
-    result = run(Orbit(circuit, "in", orbit.period, "threshold=0").deck(card="max_cycles=300"),
-                 environment={"EDGEWISE_ENGINE": engine})
-    assert result.scale[-1] == approx(2e-3) and "Error" not in result.log
+    """From 0.25 V to 0.27 V the relay throws itself back. The first long step goes there."""
+    trap = ("vhigh high 0 0.02\nrpull high y 1k\ne2 c y out 0 1\natrap c %gd(y 0) trap\n"
+            ".model trap ideal_switch(threshold=0.27)\n")
+    found = search(LAG + trap + STEADY.format("") + ".tran 1u 20u uic", engine)
+    assert found.result["out"] == approx(0.5, abs=1.3e-3) and found.cycles < 100
 
 
 @pytest.mark.parametrize("cards, said", [

@@ -24,8 +24,10 @@ def periodic_solution(phases):
     """Of x' = A x + b in phases of fixed lengths: the state at the start, and the multipliers."""
     whole = np.eye(3)
     for a, b, length in phases:
-        whole = expm(np.block([[np.array(a), np.array(b)[:, None]], [np.zeros(3)]]) * length) @ whole
-    return np.linalg.solve(np.eye(2) - whole[:2, :2], whole[:2, 2]), np.linalg.eigvals(whole[:2, :2])
+        system = np.block([[np.array(a), np.array(b)[:, None]], [np.zeros(3)]])
+        whole = expm(system * length) @ whole
+    carried = whole[:2, :2]
+    return np.linalg.solve(np.eye(2) - carried, whole[:2, 2]), np.linalg.eigvals(carried)
 
 
 def filtered(source, coupling, henries, farads, ohms, length):
@@ -127,11 +129,37 @@ def test_a_loop_that_oscillates_slowly_is_called_unstable(engine):
     assert abs(found.multiplier) > 1 and ("unstable" in found.text or engine == "ngspice")
 
 
+@pytest.mark.parametrize("start", ["", "uic"])
+def test_a_stage_that_is_charged_too_high_is_no_orbit(start):
+    """The top of a multiplier, whose diodes then rest while the load drains it by 1e-4 a period."""
+    stages = "".join(f"cp{n} a{n} a{n + 1} 10u\ndp{n} {low} a{n + 1} dd\n"
+                     f"ds{n} a{n + 1} b{n + 1} dd\ncs{n} b{n + 1} {low} 10u\n"
+                     for n, low in enumerate(["0", "b1", "b2"]))
+    result = search(f"""vac a0 0 sin(0 325 50)\n{stages}
+        .model dd d(is=14n n=1.98 rs=34m cjo=26p bv=1000)\nrload b3 0 10meg
+        asteady null steady\n.model steady steady_state\n.tran 50u 0.4 {start}""", "").result
+    assert np.ptp(result.at("b3", np.arange(1, 20) * 0.02)) < 0.2
+
+
+@pytest.mark.parametrize("ramp", ["time*100k-floor(time*100k)", "(time-10u*floor(time/10u))/10u"])
+def test_a_sawtooth_in_a_b_source_is_a_clock(ramp):
+    circuit = f"bramp ramp 0 v={ramp}\nr1 ramp out 1k\nc1 out 0 1u"
+    found = search(Orbit(circuit, "null", 10e-6).deck(), "")
+    assert found.period == approx(10e-6) and found.result["out"] == approx(0.5, abs=0.01)
+
+
+def test_what_is_slow_to_settle_is_no_subharmonic():
+    circuit = f"{clock(0.5)}t1 g 0 b 0 z0=50 td=1u\nrt b 0 50\nr2 b out 100k\nc2 out 0 10n"
+    found = search(Orbit(circuit, "null", 10e-6).deck(), "")
+    assert found.period == approx(10e-6) and "subharmonic" not in found.text
+
+
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_sampled_controller_and_a_vco_are_moved_too(engine):
     """The VCO locks to the clock where its sample is 0, so the integrator holds 1 V."""
     circuit = f"""{clock(0.5)}avco out wave vco\nasample wave g held sampler
-        .model vco oscillator(shape="triangle" freq=99k freq_gain=1k out_low=-1 out_high=1 phase=200)
+        .model vco oscillator(shape="triangle" freq=99k freq_gain=1k out_low=-1 out_high=1
+        + phase=200)
         .model sampler sample_hold\naloop held out filter
         .model filter laplace(num=[1 2m] den=[0 2m])"""
     found = search(Orbit(circuit, "g", 10e-6).deck(), engine)

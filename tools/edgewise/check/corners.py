@@ -15,4 +15,6 @@ class Corner:
     values: Mapping[str, float] = field(default_factory=dict)
 
     def applied(self, deck: Path) -> str | None:
-        return overrides.applied(deck, self.values, f"the corner {self.name}") if self.name else None
+        if not self.name:
+            return None
+        return overrides.applied(deck, self.values, f"the corner {self.name}")

@@ -69,6 +69,7 @@ def measure(
     run = replace(run, plots=[state.plot])
     if state.finder.deck.tran_fields:
         own = trigger.searchers(state.finder.deck) if card else []
-        whole = overrides.appended(trigger.without(changed or simulator.read_deck(deck), own), [card])
+        circuit = trigger.without(changed or simulator.read_deck(deck), own)
+        whole = overrides.appended(circuit, [card])
         run = state.finder.search(replace(state.orbit.request, cycles=0), card, whole).run
     return Result(run, Plot("Steady state", vectors, is_added=True), unmeasured)

@@ -50,8 +50,9 @@ def execute(arguments: argparse.Namespace) -> int:
     from edgewise.steady import analysis, wording
 
     deck: Path = arguments.deck
-    for path in filter(None, (arguments.rawfile, arguments.plot, arguments.json)):
-        files.check_output(path, [deck])
+    for path in (arguments.rawfile, arguments.plot, arguments.json):
+        if path:
+            files.check_output(path, [deck])
     status = StatusLine(sys.stderr)
     try:
         state = analysis.analyse(

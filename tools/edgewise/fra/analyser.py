@@ -30,6 +30,7 @@ _LEAST_ERROR = 4e-3
 _DEAD_GAIN, _NO_GAIN = 1e-2, 1e-9
 # A gap that may hide a crossing gets three more points, this many times over.
 _REFINEMENTS, _MOST_GAPS = 2, 4
+_LEAST_PATIENCE = 20  # Seconds.
 _GIVES_UP = re.compile(r"(?i)timestep too small|no consistent state")
 _NOT_TAKEN = "the exact engine cannot solve"
 
@@ -59,10 +60,12 @@ def _correct_loading(
     response: Response, circuit: wiring.Wiring, request: Request, supervisor: Supervisor
 ) -> Response:
     second = replace(request, output=wiring.OUTPUT, amplitude=None)
+    # Into a stiff node the current gives next to no response, which no wait would settle.
+    spent = supervisor.timeout - supervisor.seconds_left
+    limit = min(supervisor.seconds_left, _LEAST_PATIENCE + 3 * spent)
+    own = Supervisor(limit, supervisor.report, supervisor.cancel)
     try:
-        return loading.corrected(
-            response, _inject(circuit.for_current_injection(), second, supervisor)
-        )
+        return loading.corrected(response, _inject(circuit.for_current_injection(), second, own))
     except CircuitFailure:
         return replace(response, warnings=[*response.warnings, explanations.UNKNOWN_LOADING])
 

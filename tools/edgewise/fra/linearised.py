@@ -6,9 +6,10 @@ polynomials, and its response repeats from period to period but for a turn of it
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-from numpy.polynomial import legendre
+from numpy import polynomial
 
 from edgewise.errors import CircuitFailure
 from edgewise.fra import loading, margins, tones, wiring
@@ -19,6 +20,8 @@ from edgewise.results import units
 from edgewise.results.waveforms import Array
 from edgewise.simulate import orbit
 from edgewise.simulate.orbit import Finder, Orbit
+
+legendre: Any = polynomial.legendre  # NumPy has no types for it.
 
 # A search that takes more periods has lost to the tones.
 _MOST_CYCLES = 1000
@@ -63,6 +66,8 @@ class _Period:
 
 def measure(circuit: wiring.Wiring, request: Request, supervisor: Supervisor) -> Response:
     """Raises Unfit."""
+    if circuit.has_formula:
+        raise Unfit("the source's value is a formula, and no plain 0")
     found = _find(circuit, request, supervisor)
     is_idle = found.request.period is not None
     switching = None if is_idle else 1 / found.period
@@ -89,6 +94,7 @@ def measure(circuit: wiring.Wiring, request: Request, supervisor: Supervisor) ->
             for _ in range(_REFINEMENTS):
                 response = respond(_divided(response.frequencies, margins.rough_gaps(response), 4))
     repeats = f"repeats at {units.show(switching, 'Hz', 5)}" if switching else "does not switch"
+    repeats += f" with {found.text('held')} held" if found.text("held") else ""
     return replace(response, warnings=found.run.messages, facts=[
         f"The steady state {repeats}, and took {found.text('cycles')} periods to find.",
         "The response is that of its linearised period. A second amplitude changed the gain by "
@@ -98,8 +104,8 @@ def measure(circuit: wiring.Wiring, request: Request, supervisor: Supervisor) ->
 
 def _find(circuit: wiring.Wiring, request: Request, supervisor: Supervisor) -> Orbit:
     times = _STEP / request.highest, _STOP / request.highest
-    finder = Finder(circuit.deck, circuit.circuit(0, False, is_whole=False), supervisor.seconds_left,
-                    supervisor.cancel, supervisor.report, times)
+    finder = Finder(circuit.deck, circuit.circuit(0, False, is_whole=False),
+                    supervisor.seconds_left, supervisor.cancel, supervisor.report, times)
     inject, watch = [wiring.SUM], [wiring.INPUT, wiring.OUTPUT]
     if request.is_loop_gain and circuit.may_be_loaded:
         inject, watch = [*inject, circuit.nodes[0]], [*watch, f"{circuit.source}#branch"]
@@ -131,4 +137,4 @@ def _gains(responses: Array) -> Array:
 
 def _divided(frequencies: Array, gaps: list[tuple[float, float]], parts: int) -> Array:
     inner = [np.geomspace(low, high, parts + 1)[1:-1] for low, high in gaps]
-    return np.unique(np.concatenate([frequencies, *inner]))
+    return np.asarray(np.unique(np.concatenate([frequencies, *inner])))

@@ -32,6 +32,7 @@ class Wiring:
     driven: set[str]  # The nodes that independent sources hold against ground.
     related: set[str] | None  # The nodes and parts that the source is joined to, if that is known.
     may_be_loaded: bool = False  # Something draws current from the break's first node.
+    has_formula: bool = False  # For the source's value, which only ngspice can say is 0.
     injects_current: bool = False  # Into that node, past a voltage source.
 
     def bears_on_loop(self, node: str) -> bool:
@@ -42,7 +43,7 @@ class Wiring:
         return "V" if self.source[0] == "v" and not self.injects_current else "A"
 
     def for_current_injection(self) -> "Wiring":
-        """Into the break. Its response is the current that goes forward over that which goes back."""
+        """Into the break. Its response is the forward current over the one that goes back."""
         through = f"i({self.source})"
         return replace(self, injects_current=True, probes=[
             f"b{INPUT} {INPUT} 0 v={through}", f"b{OUTPUT} {OUTPUT} 0 v=v({SUM})-{through}"])
@@ -117,8 +118,16 @@ def wire(deck: Deck, request: Request) -> Wiring:
         probes,
         driven,
         None if deck.has_hidden_parts or request.output else _reach({plus, minus}, others, driven),
-        any(_may_draw(name, words, plus) for name, words in others.items()),
+        any(_may_draw(name, words, plus) for name, words in others.items())
+        and not any(_holds(name, words, minus) for name, words in others.items()),
+        bool(re.search(r"(?<!\w)(?!(dc|ac)\b)[a-z_]", " ".join(rest))),
     )
+
+
+def _holds(name: str, words: list[str], node: str) -> bool:
+    """A controlled voltage source against ground, which no load can move."""
+    is_voltage = name[0] in "eh" or (name[0] == "b" and "".join(words[2:]).startswith("v="))
+    return is_voltage and words[:1] == [node] and not set(words[1:2]).isdisjoint(_GROUND)
 
 
 def _may_draw(name: str, words: list[str], node: str) -> bool:

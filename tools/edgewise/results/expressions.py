@@ -42,7 +42,8 @@ def evaluate(text: str, lookup: Callable[[str], list[Vector]]) -> Vector | None:
             values.append((np.array(units.parse(found[0])), np.zeros(2)))
         else:
             vectors = lookup(found[0])
-            values.append((vectors[0].values, np.array(_DIMENSIONS.get(vectors[0].type, (np.nan,) * 2)))
+            values.append((vectors[0].values,
+                           np.array(_DIMENSIONS.get(vectors[0].type, (np.nan,) * 2)))
                           if len(vectors) == 1 else None)
         return f" _{len(values) - 1} "
 

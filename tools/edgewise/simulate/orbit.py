@@ -120,7 +120,8 @@ class Finder:
                     self.report(f"running up to the last change of a source, {share:.0%}"
                                 if share < 1 else f"searching, {progress['cycles'][0]} periods")
 
-            run = self._simulate(whole or self._whole(card, 0), {"EDGEWISE_ORBIT": str(path)}, watch)
+            environment = {"EDGEWISE_ORBIT": str(path)}
+            run = self._simulate(whole or self._whole(card, 0), environment, watch)
             answer = _read(path.with_suffix(".answer"))
         if not answer:
             raise CircuitFailure("the transient has ended before the search for the steady state")

@@ -40,9 +40,9 @@ def choose(plot: Plot, node: str | None) -> Trigger | None:
     found = [each for each in found if each.is_clean] or found
     square = [each for each in found if each.squareness > 0.9] or found
     slowest = max((each.period for each in square), default=0)
-    return max((each for each in square if each.period * _REGULAR > slowest),
-               key=lambda each: (round(each.squareness, 1), "." not in each.node, each.squareness),
-               default=None)
+    slow = [each for each in square if each.period * _REGULAR > slowest]
+    slow.sort(key=lambda each: (-round(each.squareness, 1), "." in each.node, -each.squareness))
+    return slow[0] if slow else None
 
 
 def _read(name: str, times: Array, values: Array) -> Trigger | None:

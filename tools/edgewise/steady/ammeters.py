@@ -32,13 +32,15 @@ def insert(
     deck: Deck, event_nodes: Collection[str], left_out: Collection[str]
 ) -> tuple[str, list[Part]]:
     """The circuit, whose lines keep their numbers, and its parts outside subcircuits."""
-    lines, meters, parts = [deck.title], [], []
+    lines, parts = [deck.title], []
+    meters: list[str] = []
     is_replaced = False
     for line in deck.lines:
         statement = line.statement
         is_replaced = is_replaced and line.continues
         name, pins = fields.lower(statement.partition(" ")[0]), list[Pin]()
-        spans, model = _nodes(statement) if name[:1].isalpha() and name not in left_out else ([], "")
+        is_metered = name[:1].isalpha() and name not in left_out
+        spans, model = _nodes(statement) if is_metered else ([], "")
         nodes = [fields.lower(statement[start:end]) for start, end in spans]
         for place, node in reversed(list(enumerate(nodes))):
             if node in event_nodes or (name[0] in _ONE_PATH and (place or name[0] in "vl")):
@@ -52,7 +54,8 @@ def insert(
             pins = [Pin(nodes[0], current), Pin(nodes[1], current, -1)]
         if pins:
             parts.append(Part(name, model, pins))
-        lines.append(statement if statement != line.statement else "*" if is_replaced else line.text)
+        unchanged = "*" if is_replaced else line.text
+        lines.append(statement if statement != line.statement else unchanged)
         is_replaced = is_replaced or statement != line.statement
     return "\n".join([*lines, *meters]), parts
 

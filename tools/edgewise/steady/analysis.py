@@ -63,7 +63,7 @@ def analyse(
 ) -> SteadyState:
     """Raises UserError for what cannot be done, and CircuitFailure if there is no steady state."""
     if request.cycles > MOST_CYCLES:
-        raise UserError(f"{request.cycles} periods are more than the {MOST_CYCLES} that are allowed")
+        raise UserError(f"{request.cycles} periods are more than the {MOST_CYCLES} allowed")
     deck = bare_deck.read(path, changed)
     events = simulator.event_nodes_of(path, changed or simulator.read_deck(path), timeout, cancel)
     circuit, parts = ammeters.insert(deck, events, trigger.searchers(deck))

@@ -14,8 +14,8 @@ _GROUND = ("0", "gnd")
 
 
 class Averages:
-    """The exact engine gives the integrals of its solution. Otherwise they are those of the straight
-    lines between the points."""
+    """The exact engine gives the integrals of its solution. Otherwise they are those of the
+    straight lines between the points."""
 
     def __init__(self, orbit: Orbit) -> None:
         self._plot = orbit.plot
@@ -51,7 +51,7 @@ class Averages:
         return self._over_time((a[1:] * (2 * b[1:] + b[:-1]) + a[:-1] * (b[1:] + 2 * b[:-1])) / 6)
 
     def rms(self, signal: Sum) -> float:
-        return max(self.product(signal, signal), 0.0) ** 0.5
+        return float(max(self.product(signal, signal), 0.0) ** 0.5)
 
     def _weights(self, signal: Sum) -> Array | None:
         weights = np.zeros(len(self._means))

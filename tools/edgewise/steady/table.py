@@ -43,7 +43,7 @@ def row_of(part: Part, averages: Averages) -> Row:
     pins = [part.pins[place] for place in sorted(ranks)]
     first, *second = sorted(pins, key=lambda pin: part.name[0] == "x" and pin.node == "0")
     voltage, current = _between(first, second[0].node if second else "0"), {first.current: 1.0}
-    figures = {}
+    figures: dict[str, float] = {}
     for kind, signal in (("v", voltage), ("i", current)):
         values = averages.waveform(signal)
         found = averages.mean(signal), averages.rms(signal), values.min(), values.max()
@@ -73,7 +73,8 @@ def loads_of(rows: Mapping[str, Row], given: Sequence[str]) -> list[str]:
     plain = [name for name in takers if name[0] in "rivb"]
     if given:
         return list(dict.fromkeys(name.lower() for name in given))
-    found = [name for name in takers if "load" in name] or sorted(plain, key=powers.__getitem__)[-1:]
+    named = [name for name in takers if "load" in name]
+    found = named or sorted(plain, key=powers.__getitem__)[-1:]
     places = [set(rows[name].voltage) for name in found]
     return [name for name in takers if name in found or (
         set(rows[name].voltage) in places and powers[name] > _LOAD_SHARE * powers[found[0]])]
@@ -106,7 +107,7 @@ def turn_on(row: Row, averages: Averages, model_type: str) -> TurnOn | None:
 
 
 def _conducts(voltage: Array, current: Array) -> Array:
-    """Where its resistance is near that at its largest current. A point without either keeps it on."""
+    """Where its resistance is near that at its largest current, or it has no voltage at all."""
     peak = np.abs(current).argmax()
     return np.asarray(np.abs(voltage * current[peak]) <= 3 * np.abs(current * voltage[peak]))
 
