@@ -56,7 +56,8 @@ def changed(old, new, deck=BUCK):
 def test_a_loop_that_does_not_work_is_named_for_what_it_does(fra, deck, words):
     outcome = fra(deck, "2k", "20k", "--timeout",
                   *([8, "--tones"] if words == "not settled" else [100]))
-    assert outcome.code == 1 and re.search(f"(is|has) ({words})", outcome.err), outcome.err
+    verdict, _, reason = outcome.err.partition("Tones were injected, since")
+    assert outcome.code == 1 and re.search(f"(is|has) ({words})", verdict) and reason, outcome.err
     assert not outcome.out and not Path("gain.raw").exists()
 
 
@@ -140,7 +141,7 @@ rl out 0 {}\nvinj fb out 0\n.tran 1u 5m
 )
 def test_an_unstable_loop_that_only_the_tones_set_off_gets_no_numbers(fra, deck):
     outcome = fra(deck, "500", "40k")
-    assert outcome.code == 1 and "is unstable" in outcome.err, outcome.out + outcome.err
+    assert outcome.code == 1 and "is unstable" in outcome.err.partition("Tones were")[0]
 
 
 def test_tones_that_nearly_drown_are_within_their_errors(fra):

@@ -50,10 +50,14 @@ def analyse(
             return replace(response, warnings=[*response.warnings, *remarks])
         except linearised.Unfit as unfit:
             reason = str(unfit)
-    response = _inject(circuit, request, supervisor)
+    why = f"Tones were injected, since {reason}."
+    try:
+        response = _inject(circuit, request, supervisor)
+    except CircuitFailure as failure:
+        raise CircuitFailure(f"{failure}\n  {why}") from None
     if request.is_loop_gain and circuit.may_be_loaded:
         response = _correct_loading(response, circuit, request, supervisor)
-    return replace(response, facts=[f"Tones were injected, since {reason}.", *response.facts])
+    return replace(response, facts=[why, *response.facts])
 
 
 def _correct_loading(

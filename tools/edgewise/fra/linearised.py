@@ -125,7 +125,9 @@ def _find(circuit: wiring.Wiring, request: Request, supervisor: Supervisor) -> O
     if "clocked" not in found.answer and request.highest > MIRROR_SHARE / found.period:
         raise Unfit("the range reaches the frequency at which the circuit runs free")
     if "degree" not in found.answer:
-        raise Unfit("the range lies too far above the frequency of the steady state")
+        raise Unfit("the range lies too far above the frequency of the steady state, "
+                    f"{units.show(1 / found.period, 'Hz', 5)}. If that is the mains, put a DC "
+                    "source in its place")
     return found
 
 
