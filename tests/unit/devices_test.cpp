@@ -133,7 +133,8 @@ TEST(HystComparator, AnInstanceTakesWellUnderTwoKilobytes) {
 }
 
 template <typename Device>
-constexpr std::size_t instance_size = sizeof(Device::State) + sizeof(Device::Scratch);
+constexpr std::size_t instance_size =
+    sizeof(typename Device::State) + sizeof(typename Device::Scratch);
 
 TEST(Devices, AnInstanceOfAnyTakesUnderTwoKilobytesWithItsWiring) {
     constexpr std::size_t wiring = 512;
