@@ -132,9 +132,8 @@ TEST(HystComparator, AnInstanceTakesWellUnderTwoKilobytes) {
     EXPECT_LT(sizeof(HystComparator::State) + sizeof(HystComparator::Scratch), 512U);
 }
 
-template <typename Device>
-constexpr std::size_t instance_size =
-    sizeof(typename Device::State) + sizeof(typename Device::Scratch);
+template <typename Device, typename State = Device::State, typename Scratch = Device::Scratch>
+constexpr std::size_t instance_size = sizeof(State) + sizeof(Scratch);
 
 TEST(Devices, AnInstanceOfAnyTakesUnderTwoKilobytesWithItsWiring) {
     constexpr std::size_t wiring = 512;
