@@ -29,6 +29,11 @@ if(EDGEWISE_SANITIZE)
     target_compile_options(edgewise_options INTERFACE ${sanitizers} -fno-omit-frame-pointer)
     target_compile_definitions(edgewise_options INTERFACE _GLIBCXX_ASSERTIONS)
     target_link_options(edgewise_options INTERFACE ${sanitizers})
+    # Only here, since clang-tidy cannot read GCC's precompiled headers.
+    foreach(header algorithm chrono complex format functional map memory ranges sstream vector)
+        target_precompile_headers(edgewise_options INTERFACE
+                                  "$<$<COMPILE_LANGUAGE:CXX>:<${header}$<ANGLE-R>>")
+    endforeach()
 endif()
 
 # Debian's interpreter comes first: one from pyenv does not see the python3-* packages.

@@ -287,15 +287,21 @@ Task Search::run() {
     co_return true;
 }
 
-void Search::tell() {
-    const std::string cycles = std::to_string(periods_.count()) + " periods";
-    answer_.add("cycles", periods_.count());
+/// Of the held drives that would have moved.
+std::string Search::held_names() const {
     std::string held;
     for (const Drive& drive : setup_.drives) {
         if (drive.is_held && (drive.period > 0 || drive.last_change > at_ || !drive.is_known)) {
             held.append(held.empty() ? "" : ", ").append(drive.name);
         }
     }
+    return held;
+}
+
+void Search::tell() {
+    const std::string cycles = std::to_string(periods_.count()) + " periods";
+    answer_.add("cycles", periods_.count());
+    const std::string held = held_names();
     const auto say = [&](bool is_warning, std::string_view key, const std::string& text) {
         answer_.add(key, text);
         if (!setup_.request) {

@@ -71,6 +71,7 @@ private:
     void hold(std::size_t drive);
     void set_multiple(int multiple);
     void set_factor(int factor);
+    [[nodiscard]] std::string held_names() const;
     void tell();
 
     Plant& plant_;

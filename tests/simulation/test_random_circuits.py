@@ -252,7 +252,12 @@ def test_a_random_circuit_finishes_or_is_refused_clearly(seed):
             default=0,
         )
         hosts_own = (designer.extreme or peak > 1e9) and "Timestep too small" in result.log
-        cause = "" if designer.extreme else NO_SOLUTION
+        # A sampler that tracks its own output, on top of a source, has no solution either.
+        hosts_own = hosts_own or (re.search(r"(?m)^a(\d) o\1 \S+ %vd\(o\1 ", deck)
+                                  and "matrix is singular" in result.log)
+        # The search for an orbit gives an unstable filter far more time than the run does.
+        cause = NO_SOLUTION + "|around it is unstable" * ("steady_state" in deck)
+        cause = "" if designer.extreme else cause
         assert hosts_own or re.search(rf"(?m)^Error: edgewise: .*({cause})", result.log), report
     else:
         assert result.plots, report

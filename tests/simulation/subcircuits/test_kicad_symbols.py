@@ -9,7 +9,7 @@ from simulation.subcircuits.netlists import REAL_PARTS, SUBCIRCUITS, settings
 
 # What each pin of a subcircuit may look like on a symbol: its names, and its electrical type.
 ROLES = [
-    ({"inp", "vin", "in", "x1"}, {"+", "in", "~"}, {"input"}),
+    ({"inp", "vin", "in", "x1", "trigger"}, {"+", "in", "~"}, {"input"}),
     ({"inn", "vref", "ref", "x2"}, {"-"}, {"input"}),
     ({"out", "vout", "y"}, {"out", "~"}, {"output", "open_collector"}),
     ({"loop"}, {"loop"}, {"input"}),
@@ -104,7 +104,8 @@ def test_pins_are_numbered_in_the_order_of_the_subcircuit(name):
 
 
 @pytest.mark.parametrize(
-    "name", sorted(SYMBOLS.keys() - {"LM211", "EW_SOLVER", *WIRED, *REAL_PARTS}))
+    "name",
+    sorted(SYMBOLS.keys() - {"LM211", "EW_SOLVER", "EW_STEADY_STATE", *WIRED, *REAL_PARTS}))
 def test_symbol_as_placed_is_non_inverting(name):
     """With KiCad's net names, compatibility mode and current probes."""
     nets = ["/in"] + ["/out" if pin in ROLES[2][0] else "/state" if pin == "state" else "0"

@@ -10,6 +10,8 @@ from simulation.subcircuits.netlists import (
 
 # The angle in degrees at which SINE rises through 0.5 V.
 RISE = np.degrees(np.arcsin(0.25))
+# These have no output. tests/exact and tests/steady use them.
+SETTINGS = {"EW_SOLVER", "EW_STEADY_STATE"}
 # For each subcircuit: the rest of a line that switches at 0.5 V, and how late its edges may be.
 USES = {
     "LM211": ("in ref plus minus {} minus LM211", 0.15e-6),
@@ -54,7 +56,7 @@ def assert_all_switch(result, names):
 
 
 def test_every_subcircuit_is_exercised_here():
-    assert USES.keys() == SUBCIRCUITS.keys() - REAL_PARTS - {"EW_SOLVER"}
+    assert USES.keys() == SUBCIRCUITS.keys() - REAL_PARTS - SETTINGS
 
 
 @pytest.mark.parametrize("mode", ["", "ps", "lt", "ki", "psa", "ltpsa", "kiltpsa", "hsa"])
@@ -124,7 +126,7 @@ x1 in out stage level=0.5 choice=1
     ("blocks.lib", True)])
 def test_each_file_stands_alone(tmp_path, library, needs_models):
     names = [name for name, part in SUBCIRCUITS.items()
-             if part.library == library and name != "EW_SOLVER"]
+             if part.library == library and name not in SETTINGS]
     loader = pack.library().read_text().partition(".endc")[0] + ".endc" if needs_models else ""
     assert names
     result = simulate_alone(tmp_path, library, bench(names) + ".tran 2n 1u", loader)
