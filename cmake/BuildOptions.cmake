@@ -30,7 +30,7 @@ if(EDGEWISE_SANITIZE)
     target_compile_definitions(edgewise_options INTERFACE _GLIBCXX_ASSERTIONS)
     target_link_options(edgewise_options INTERFACE ${sanitizers})
     # Only here, since clang-tidy cannot read GCC's precompiled headers.
-    foreach(header algorithm chrono complex format functional map memory ranges sstream vector)
+    foreach(header algorithm chrono complex functional map memory ranges sstream vector)
         target_precompile_headers(edgewise_options INTERFACE
                                   "$<$<COMPILE_LANGUAGE:CXX>:<${header}$<ANGLE-R>>")
     endforeach()

@@ -320,6 +320,11 @@ Task Shooting::shift_section() {
     co_return co_await periods_.shift_section();
 }
 
+void Shooting::shorten_leap() {
+    const double taken = moved_ > 0 ? leap_ : 4 * largest(step_) / largest(residual_);
+    leap_ = std::max(std::min({leap_, taken, longest_retry}) / 4, least_leap);
+}
+
 /// Takes steps for as long as the linearisation holds. True at the orbit.
 Task Shooting::follow() {
     for (int rough = 0; rough < 2;) {
@@ -338,8 +343,7 @@ Task Shooting::follow() {
             continue;
         }
         if (!is_close) {
-            const double taken = moved_ > 0 ? leap_ : 4 * largest(step_) / largest(residual_);
-            leap_ = std::max(std::min({leap_, taken, longest_retry}) / 4, least_leap);
+            shorten_leap();
             if (is_planned && moved_ == 0 && leap_ > least_leap) {
                 continue;
             }

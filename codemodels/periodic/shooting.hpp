@@ -66,6 +66,7 @@ private:
     Task test_prediction(double size);
     Task test_growth();
     Task return_to_base();
+    void shorten_leap();
     [[nodiscard]] bool has_relapsed(double gained) const;
     [[nodiscard]] bool has_run_away(std::span<const double> start) const;
     [[nodiscard]] bool is_chaotic(std::size_t state) const;

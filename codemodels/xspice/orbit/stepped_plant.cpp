@@ -46,8 +46,7 @@ SteppedPlant::SteppedPlant(CKTcircuit& ckt, const Banks& banks, const OrbitOrder
       host_(host),
       clock_(clock),
       nodes_(voltage_places(ckt)),
-      trigger_(trigger_of(banks)),
-      was_triggered_(true) {}
+      trigger_(trigger_of(banks)) {}
 
 periodic::Plant::Precision SteppedPlant::precision() const {
     return {.noise = 1e-6,

@@ -87,7 +87,7 @@ private:
     Snapshot saved_;
     Injection injection_;
     double longest_step_ = never;
-    bool was_triggered_;
+    bool was_triggered_ = true;
     bool is_moved_ = false;
     bool is_abandoned_ = false;
 
