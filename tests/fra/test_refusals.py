@@ -204,6 +204,17 @@ def test_the_rawfile_serves_plot_and_compare(fra):
         assert cli.main(["compare", "golden.raw", "gain.raw", "--reltol", "0.5%"]) == code
 
 
+def test_a_golden_file_of_tones_still_passes(fra, monkeypatch, capsys):
+    deck = changed("abstol=2m", "abstol=2m\n* edgewise: fra source=vinj from=1k to=40k")
+    Path("deck.cir").write_text(deck)
+    with monkeypatch.context() as patch:
+        patch.setattr("edgewise.fra.linearised._DEAD_GAIN", np.inf)
+        assert cli.main(["check", "deck.cir", "--update"]) == 0
+    assert cli.main(["check", "deck.cir"]) == 0 and "with tones" in capsys.readouterr().out
+    Path("deck.cir").write_text(changed("gain=1.4meg", "gain=1.5meg", deck))
+    assert cli.main(["check", "deck.cir"]) == 1
+
+
 def test_decks_as_users_write_them(fra):
     """KiCad's names, the circuit in a file of another folder, and a control block."""
     title, *rest = re.sub(r"\b(out|fb)\b(?!_)", r"/\1", BUCK).splitlines()

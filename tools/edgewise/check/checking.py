@@ -20,6 +20,7 @@ from edgewise.simulate import simulator
 
 _CODE_MODEL = re.compile(r"(?im)^\s*[ax]\S*\s")
 _SECOND_RUN_SECONDS = 120
+_BY_TONES = "its loop gain was recorded with tones; `edgewise check --update` makes the test faster"
 _NOW_EXACT = (
     "the result is now exact, and the golden file holds the errors of ngspice's integrator, which "
     "still matches it. Record the exact result with `edgewise check --update`, or keep the old one "
@@ -76,6 +77,7 @@ class _Trial:
         self._rules = told.comparison_rules
         self._notes: list[str] = []
         self._loop_plots: list[Plot] = []
+        self._is_linearised = False
 
     def verdict(self, update: bool) -> tuple[Status, str]:
         outcome, name = self._outcome, self._path.name
@@ -96,7 +98,10 @@ class _Trial:
             status, headline = self._update(plots)
         elif self._path.exists():
             recorded = golden.read(self._path)
-            status, headline = self._said(self._compare(recorded, plots))
+            result = self._compare(recorded, plots)
+            if not result.matches and (by_tones := self._compare_by_tones(recorded, plots)):
+                result = by_tones
+            status, headline = self._said(result)
             if status is Status.FAIL and not update and self._matches_under_ngspice(recorded, text):
                 outcome.details.append(_NOW_EXACT)
         else:
@@ -135,11 +140,28 @@ class _Trial:
             self._deck, self._changed, self._told.fra, self._timeout, self._cancel
         )
         self._notes += loop.notes
+        self._is_linearised = loop.is_linearised
         self._loop_plots = [replace(loop.plot, is_added=True)]
         return [*run.plots, *figures, *self._loop_plots], unmeasured | loop.unmeasured
 
     def _compare(self, recorded: list[Plot], plots: list[Plot]) -> Comparison:
         return comparison.compare(recorded, plots, self._rules_for(recorded))
+
+    def _compare_by_tones(self, recorded: list[Plot], plots: list[Plot]) -> Comparison | None:
+        """A golden file may hold tones, whose frequencies differ. None unless they match it."""
+        if not (self._told.fra and self._is_linearised):
+            return None
+        from edgewise.check import loop_gain
+
+        request = replace(self._told.fra, tones=True)
+        try:
+            loop = loop_gain.measure(self._deck, self._changed, request, self._timeout,
+                                     self._cancel)
+        except (CircuitFailure, UserError):
+            return None
+        result = self._compare(recorded, [*plots[:-1], replace(loop.plot, is_added=True)])
+        self._notes += [_BY_TONES] * result.matches
+        return result if result.matches else None
 
     def _matches_under_ngspice(self, recorded: list[Plot], text: str) -> bool:
         """Whether the golden file holds what ngspice's integrator gives, and so its errors."""

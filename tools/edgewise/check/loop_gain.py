@@ -17,6 +17,7 @@ from edgewise.results.waveforms import Plot, Vector
 class LoopGain:
     plot: Plot
     notes: list[str]
+    is_linearised: bool
     unmeasured: dict[str, str] = field(default_factory=dict)
 
 
@@ -26,7 +27,8 @@ def measure(
     """Of several crossings, the one with the least margin counts."""
     request = replace(request, timeout=timeout)
     response = analyser.analyse(deck, request, Supervisor(timeout, cancel=cancel), changed)
-    found = LoopGain(replace(response.plot, name=RESPONSE), list(response.warnings))
+    found = LoopGain(replace(response.plot, name=RESPONSE), list(response.warnings),
+                     response.is_linearised)
     if not request.is_loop_gain:
         return found
     unity = min(margins.crossovers(response), key=lambda each: each.margin, default=None)

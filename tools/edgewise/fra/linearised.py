@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy import polynomial
 
+from edgewise import pack
 from edgewise.errors import CircuitFailure
 from edgewise.fra import loading, margins, tones, wiring
 from edgewise.fra.bench import Supervisor
@@ -66,6 +67,8 @@ class _Period:
 
 def measure(circuit: wiring.Wiring, request: Request, supervisor: Supervisor) -> Response:
     """Raises Unfit."""
+    if pack.code_models() is None:
+        raise Unfit("the pack is not at hand")
     if circuit.has_formula:
         raise Unfit("the source's value is a formula, and no plain 0")
     found = _find(circuit, request, supervisor)
@@ -95,7 +98,7 @@ def measure(circuit: wiring.Wiring, request: Request, supervisor: Supervisor) ->
                 response = respond(_divided(response.frequencies, margins.rough_gaps(response), 4))
     repeats = f"repeats at {units.show(switching, 'Hz', 5)}" if switching else "does not switch"
     repeats += f" with {found.text('held')} held" if found.text("held") else ""
-    return replace(response, warnings=found.run.messages, facts=[
+    return replace(response, is_linearised=True, warnings=found.run.messages, facts=[
         f"The steady state {repeats}, and took {found.text('cycles')} periods to find.",
         "The response is that of its linearised period. A second amplitude changed the gain by "
         f"at most {100 * change:.2g} %.",

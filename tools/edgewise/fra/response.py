@@ -24,6 +24,7 @@ class Response:
     switching: float | None = None
     facts: list[str] = field(default_factory=list)  # How it was measured.
     warnings: list[str] = field(default_factory=list)
+    is_linearised: bool = False
 
     @property
     def known(self) -> Array:
