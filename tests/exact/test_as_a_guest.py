@@ -156,7 +156,7 @@ def test_ctrl_c_halts_and_resume_goes_on_to_the_same_result():
             process.stdin.flush()
             next(line for line in process.stdout if "the exact engine solves" in line)
             process.send_signal(signal.SIGINT)
-            log = process.stdout.read()
+            log = process.stdout.read().replace("-> ", "\n")  # Some builds print a prompt.
     assert log.index("interrupted") < log.index("halted") < log.index("the exact engine took")
     whole = exact(f"{BUCK}.save out\n.tran 5u 0.1 0.099")  # It repeats in each millisecond.
     assert printed(Result([], log, 0), "last") == approx(whole["out"][-1], rel=1e-8)

@@ -16,6 +16,7 @@ constexpr std::array<std::string_view, 3> type_names{"Vsource", "Isource", "ASRC
 struct Originals {
     int (*load)(GENmodel*, CKTcircuit*) = nullptr;
     int (*accept)(CKTcircuit*, GENmodel*) = nullptr;
+    int (*test)(GENmodel*, CKTcircuit*) = nullptr;
 };
 
 struct Registry {
@@ -42,6 +43,14 @@ int load(GENmodel* models, CKTcircuit* ckt) {
     return clock == nullptr ? original(models, ckt) : clock->load(models, original);
 }
 
+/// The test for convergence evaluates a B source again, and must see the same time as its load.
+template <std::size_t Type>
+int test(GENmodel* models, CKTcircuit* ckt) {
+    SourceClock* clock = clock_of(ckt);
+    const auto original = registry().originals[Type].test;
+    return clock == nullptr ? original(models, ckt) : clock->load(models, original);
+}
+
 template <std::size_t Type>
 int accept(CKTcircuit* ckt, GENmodel* models) {
     SourceClock* clock = clock_of(ckt);
@@ -54,7 +63,9 @@ void stand_before(const IFdevice& type) {
     // The simulator's list points at the first member of each type's table.
     auto& table = *reinterpret_cast<SPICEdev*>(const_cast<IFdevice*>(&type));
     if (type.name == type_names[Type] && table.DEVload != load<Type>) {
-        registry().originals[Type] = {std::exchange(table.DEVload, load<Type>), table.DEVaccept};
+        registry().originals[Type] = {std::exchange(table.DEVload, load<Type>), table.DEVaccept,
+                                      table.DEVconvTest};
+        table.DEVconvTest = table.DEVconvTest == nullptr ? nullptr : test<Type>;
         table.DEVaccept = table.DEVaccept == nullptr ? nullptr : accept<Type>;
     }
 }
