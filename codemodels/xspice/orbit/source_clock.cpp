@@ -36,18 +36,11 @@ SourceClock* clock_of(const CKTcircuit* ckt) {
     return found == registry().clocks.end() ? nullptr : *found;
 }
 
-template <std::size_t Type>
-int load(GENmodel* models, CKTcircuit* ckt) {
-    SourceClock* clock = clock_of(ckt);
-    const auto original = registry().originals[Type].load;
-    return clock == nullptr ? original(models, ckt) : clock->load(models, original);
-}
-
 /// The test for convergence evaluates a B source again, and must see the same time as its load.
-template <std::size_t Type>
-int test(GENmodel* models, CKTcircuit* ckt) {
+template <std::size_t Type, auto Entry>
+int evaluate(GENmodel* models, CKTcircuit* ckt) {
     SourceClock* clock = clock_of(ckt);
-    const auto original = registry().originals[Type].test;
+    const auto original = registry().originals[Type].*Entry;
     return clock == nullptr ? original(models, ckt) : clock->load(models, original);
 }
 
@@ -62,10 +55,12 @@ template <std::size_t Type>
 void stand_before(const IFdevice& type) {
     // The simulator's list points at the first member of each type's table.
     auto& table = *reinterpret_cast<SPICEdev*>(const_cast<IFdevice*>(&type));
-    if (type.name == type_names[Type] && table.DEVload != load<Type>) {
-        registry().originals[Type] = {std::exchange(table.DEVload, load<Type>), table.DEVaccept,
+    constexpr auto load = evaluate<Type, &Originals::load>;
+    constexpr auto test = evaluate<Type, &Originals::test>;
+    if (type.name == type_names[Type] && table.DEVload != load) {
+        registry().originals[Type] = {std::exchange(table.DEVload, load), table.DEVaccept,
                                       table.DEVconvTest};
-        table.DEVconvTest = table.DEVconvTest == nullptr ? nullptr : test<Type>;
+        table.DEVconvTest = table.DEVconvTest == nullptr ? nullptr : test;
         table.DEVaccept = table.DEVaccept == nullptr ? nullptr : accept<Type>;
     }
 }
